@@ -1,0 +1,51 @@
+package io.ecmend.catalog;
+
+import io.ecmend.code.Code;
+import io.ecmend.plan.Planner;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * A codec name and the construction behind it. HDFS gives a coder nothing but the name, k and m, so
+ * those three fix the stored bytes for good.
+ */
+public final class Codec {
+  /**
+   * Builds the code for a shape, or throws an {@link IllegalArgumentException} that says why not.
+   */
+  @FunctionalInterface
+  interface Construction {
+    Code build(int dataBlocks, int parityBlocks);
+  }
+
+  private final String name;
+  private final Construction construction;
+  private final Map<List<Integer>, Planner> planners = new ConcurrentHashMap<>();
+
+  Codec(String name, Construction construction) {
+    this.name = name;
+    this.construction = construction;
+  }
+
+  /** The name in a policy's schema, in lower case. */
+  public String name() {
+    return name;
+  }
+
+  /**
+   * The planner for a shape, shared by the whole process. The first call builds the code.
+   *
+   * @throws IllegalArgumentException naming the condition that the shape fails
+   */
+  public Planner planner(int dataBlocks, int parityBlocks) {
+    return planners.computeIfAbsent(
+        List.of(dataBlocks, parityBlocks),
+        shape -> new Planner(construction.build(dataBlocks, parityBlocks)));
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+}

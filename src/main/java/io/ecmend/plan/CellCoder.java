@@ -1,0 +1,63 @@
+package io.ecmend.plan;
+
+import io.ecmend.code.Code;
+import io.ecmend.kernel.Kernel;
+import java.nio.ByteBuffer;
+import java.util.BitSet;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Computes whole cells of a stripe from others in memory. Encoding is wanting the parity. */
+public final class CellCoder {
+  private final Planner planner;
+  private final Kernel kernel;
+
+  /** A coder that any number of threads may share. */
+  public CellCoder(Planner planner, Kernel kernel) {
+    this.planner = planner;
+    this.kernel = kernel;
+  }
+
+  /**
+   * Fills the wanted cells from all the others that are not null. A cell is the {@code length}
+   * bytes from its buffer's position, which does not change.
+   *
+   * @param cells one entry for each block of the code
+   * @return false, with nothing written, if the given cells do not determine the wanted ones
+   */
+  public boolean compute(@Nullable ByteBuffer[] cells, BitSet wantedBlocks, int length) {
+    Code code = planner.code();
+    BitSet given = new BitSet(cells.length);
+    int[] offsets = new int[cells.length];
+    for (int block = 0; block < cells.length; block++) {
+      ByteBuffer cell = cells[block];
+      if (cell != null) {
+        given.set(block, !wantedBlocks.get(block));
+        offsets[block] = cell.position();
+      }
+    }
+    CellLayout layout = new CellLayout(length, code.subPackets());
+    int stride = layout.subPacketLength();
+    Optional<Plan> body = plan(planner, given, wantedBlocks, stride);
+    Optional<Plan> tail = plan(planner.tail(), given, wantedBlocks, layout.tailLength());
+    if ((stride > 0 && body.isEmpty()) || (layout.tailLength() > 0 && tail.isEmpty())) {
+      return false;
+    }
+    if (body.isPresent()) {
+      kernel.run(body.get().schedule(), cells, offsets, stride, stride);
+    }
+    if (tail.isPresent()) {
+      for (int block = 0; block < cells.length; block++) {
+        offsets[block] += layout.tailStart();
+      }
+      kernel.run(tail.get().schedule(), cells, offsets, layout.tailLength(), layout.tailLength());
+    }
+    return true;
+  }
+
+  private static Optional<Plan> plan(Planner planner, BitSet given, BitSet wanted, int bytes) {
+    return bytes == 0
+        ? Optional.empty()
+        : planner.plan(Request.ofBlocks(planner.code(), given, wanted));
+  }
+}
