@@ -1,15 +1,28 @@
 package io.ecmend.kernel;
 
-import io.ecmend.gf.Gf256;
 import java.nio.ByteBuffer;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The kernel that needs no native library. */
+/** The kernel that needs no native library. It copies tiles into arrays of words and sums those. */
 final class JavaKernel implements Kernel {
+  static final String NAME = "java";
+
+  /** Long enough to pay for the scalar iterations that the JIT puts around a vector loop. */
+  private static final int TILE_WORDS = 1024;
+
+  private static final int MAX_SCRATCH_WORDS = (4 << 20) / Long.BYTES;
+
+  private final Pool<WordTiles> pool =
+      new Pool<>() {
+        @Override
+        WordTiles create() {
+          return new WordTiles(TILE_WORDS);
+        }
+      };
+
   @Override
   public String name() {
-    return "java";
+    return NAME;
   }
 
   @Override
@@ -20,28 +33,23 @@ final class JavaKernel implements Kernel {
   @Override
   public void run(
       Schedule schedule, @Nullable ByteBuffer[] buffers, int[] offsets, int stride, int length) {
-    int alpha = schedule.subPackets();
-    int bufferSlots = schedule.blocks() * alpha;
-    byte[][] temporaries = new byte[schedule.temporaries()][];
-    byte[] input = new byte[length];
-    for (Schedule.Row row : schedule.rows()) {
-      byte[] sum = new byte[length];
-      for (int term = 0; term < row.size(); term++) {
-        int slot = row.source(term);
-        if (slot < bufferSlots) {
-          Objects.requireNonNull(buffers[slot / alpha])
-              .get(offsets[slot / alpha] + slot % alpha * stride, input);
-        }
-        byte[] source = slot < bufferSlots ? input : temporaries[slot - bufferSlots];
-        Gf256.addScaled(sum, source, row.coefficient(term));
-      }
-      int slot = row.target();
-      if (slot < bufferSlots) {
-        Objects.requireNonNull(buffers[slot / alpha])
-            .put(offsets[slot / alpha] + slot % alpha * stride, sum);
-      } else {
-        temporaries[slot - bufferSlots] = sum;
-      }
+    Ranges ranges = Ranges.of(schedule, buffers, offsets, stride, length);
+    int tiles = WordTiles.tilesFor(ranges.program());
+    if (tiles > MAX_SCRATCH_WORDS / TILE_WORDS) {
+      // Too wide for the tiles that are kept: shorter ones, for this run alone.
+      new WordTiles(MAX_SCRATCH_WORDS / tiles).run(ranges);
+      return;
     }
+    WordTiles scratch = pool.take();
+    try {
+      scratch.run(ranges);
+    } finally {
+      pool.giveBack(scratch);
+    }
+  }
+
+  @Override
+  public String toString() {
+    return NAME;
   }
 }

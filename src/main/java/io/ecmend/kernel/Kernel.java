@@ -19,7 +19,11 @@ public interface Kernel {
    * the sub-packets that the schedule names must exist, between index 0 and the buffer's limit: an
    * offset may be negative, and an unused buffer null. No position or limit changes.
    *
-   * @throws IllegalArgumentException before writing anything, if a named sub-packet is missing
+   * <p>A sub-packet that is written must share no byte with another named one. A kernel sees such
+   * an overlap within one buffer or one array, but not between two views of the same direct memory.
+   *
+   * @throws IllegalArgumentException before writing anything, if a named sub-packet is missing, or
+   *     a written one is read-only or is seen to overlap another
    */
   void run(
       Schedule schedule, @Nullable ByteBuffer[] buffers, int[] offsets, int stride, int length);

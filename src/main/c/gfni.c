@@ -1,0 +1,44 @@
+/* GFNI with AVX-512: one instruction multiplies 64 bytes. */
+#include "tables.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#define PASS_NAME gfni_pass
+#define TARGET __attribute__((target("avx512f,avx512bw,gfni")))
+#define WIDTH 4
+
+typedef __m512i vector;
+typedef __m512i multiplicand;
+typedef __m512i factor;
+
+TARGET static inline vector zero(void) {
+  return _mm512_setzero_si512();
+}
+
+TARGET static inline vector load(const uint8_t *from) {
+  return _mm512_loadu_si512(from);
+}
+
+TARGET static inline void store(uint8_t *to, vector value) {
+  _mm512_storeu_si512(to, value);
+}
+
+TARGET static inline vector add(vector a, vector b) {
+  return _mm512_xor_si512(a, b);
+}
+
+TARGET static inline multiplicand prepare(vector value) {
+  return value;
+}
+
+TARGET static inline factor factor_of(int32_t coefficient) {
+  return _mm512_set1_epi64((long long)bit_matrices[coefficient]);
+}
+
+TARGET static inline vector multiply(factor by, multiplicand value) {
+  return _mm512_gf2p8affine_epi64_epi8(value, by, 0);
+}
+
+#include "pass.h"
+#endif

@@ -1,0 +1,72 @@
+/* The native methods of io.ecmend.kernel.NativeLibrary. */
+#include <jni.h>
+#include <stdlib.h>
+
+#include "kernel.h"
+
+#define METHOD(name) JNICALL Java_io_ecmend_kernel_NativeLibrary_##name
+
+static void throw_new(JNIEnv *env, const char *class_name, const char *message) {
+  jclass type = (*env)->FindClass(env, class_name);
+  if (type != NULL) {
+    (*env)->ThrowNew(env, type, message);
+  }
+}
+
+static void throw_out_of_memory(JNIEnv *env) {
+  throw_new(env, "java/lang/OutOfMemoryError", "no native memory for the kernel's scratch space");
+}
+
+/* Returns false with an exception pending. `layout` is an offset and a stride for each block. */
+static bool locate_blocks(JNIEnv *env, jobjectArray buffers, const jint *layout, jsize count,
+                          struct block *blocks) {
+  if ((*env)->EnsureLocalCapacity(env, count) != JNI_OK) {
+    throw_out_of_memory(env);
+    return false;
+  }
+  for (jsize i = 0; i < count; i++) {
+    jobject buffer = (*env)->GetObjectArrayElement(env, buffers, i);
+    uint8_t *base = buffer == NULL ? NULL : (*env)->GetDirectBufferAddress(env, buffer);
+    if (buffer != NULL && base == NULL) {
+      throw_new(env, "java/lang/IllegalArgumentException", "a direct buffer has no address");
+      return false;
+    }
+    blocks[i] = (struct block){base, layout[2 * i], layout[2 * i + 1]};
+  }
+  return true;
+}
+
+JNIEXPORT jint METHOD(interfaceVersion)(JNIEnv *env, jclass type) {
+  (void)env;
+  (void)type;
+  return INTERFACE_VERSION;
+}
+
+JNIEXPORT jstring METHOD(instructionSet)(JNIEnv *env, jclass type, jint index) {
+  (void)type;
+  const struct instruction_set *set = supported_instruction_set(index);
+  return set == NULL ? NULL : (*env)->NewStringUTF(env, set->name);
+}
+
+/* The arrays are copied, not pinned: pinning would hold up the garbage collector for the run. */
+JNIEXPORT void METHOD(run)(JNIEnv *env, jclass type, jint set_index, jintArray program, jint words,
+                           jobjectArray buffers, jintArray layout, jint count, jint length) {
+  (void)type;
+  size_t ints = (size_t)words + 2 * (size_t)count;
+  struct block *blocks = malloc((size_t)count * sizeof *blocks + ints * sizeof(jint));
+  if (blocks == NULL) {
+    throw_out_of_memory(env);
+    return;
+  }
+  jint *own_program = (jint *)(blocks + count);
+  jint *own_layout = own_program + words;
+  (*env)->GetIntArrayRegion(env, program, 0, words, own_program);
+  if (!(*env)->ExceptionCheck(env)) {
+    (*env)->GetIntArrayRegion(env, layout, 0, 2 * count, own_layout);
+  }
+  if (!(*env)->ExceptionCheck(env) && locate_blocks(env, buffers, own_layout, count, blocks) &&
+      !run_program(supported_instruction_set(set_index), own_program, blocks, (size_t)length)) {
+    throw_out_of_memory(env);
+  }
+  free(blocks);
+}

@@ -1,0 +1,40 @@
+/* A byte at a time, for runs too short to fill a vector. */
+#include "tables.h"
+
+#define PASS_NAME scalar_pass
+#define TARGET
+#define WIDTH 1
+
+typedef uint8_t vector;
+typedef uint8_t multiplicand;
+typedef int32_t factor;
+
+static inline vector zero(void) {
+  return 0;
+}
+
+static inline vector load(const uint8_t *from) {
+  return *from;
+}
+
+static inline void store(uint8_t *to, vector value) {
+  *to = value;
+}
+
+static inline vector add(vector a, vector b) {
+  return a ^ b;
+}
+
+static inline multiplicand prepare(vector value) {
+  return value;
+}
+
+static inline factor factor_of(int32_t coefficient) {
+  return coefficient;
+}
+
+static inline vector multiply(factor by, multiplicand value) {
+  return nibble_products[by][0][value & 0x0f] ^ nibble_products[by][1][value >> 4];
+}
+
+#include "pass.h"

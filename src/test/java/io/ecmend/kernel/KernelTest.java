@@ -1,0 +1,103 @@
+package io.ecmend.kernel;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ecmend.kernel.Schedule.Row;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+/** Every kernel against a plain computation in Hadoop's field. */
+class KernelTest {
+  private final Random random = new Random(1);
+
+  @Test
+  void randomSchedulesAtRandomLengths() {
+    for (int i = 0; i < 600; i++) {
+      int length = random.nextInt(i % 10 == 0 ? 50_000 : 1200);
+      int stride = length + (random.nextBoolean() ? 0 : random.nextInt(70));
+      new Trial(RandomSchedules.next(random), stride, length, random).checkEveryKernel();
+    }
+  }
+
+  @Test
+  void everyShortLength() {
+    for (int length = 0; length <= 330; length++) {
+      Schedule schedule = RandomSchedules.dense(random, 3, 1 + length % 5);
+      new Trial(schedule, length, length, random).checkEveryKernel();
+    }
+  }
+
+  @Test
+  void lengthsAroundTilesAndWindows() {
+    for (int edge = 1024; edge <= 65536; edge *= 2) {
+      for (int length : new int[] {edge - 1, edge, edge + 1, edge + 63}) {
+        new Trial(RandomSchedules.next(random), length, length, random).checkEveryKernel();
+      }
+    }
+  }
+
+  @Test
+  void everyCoefficient() {
+    List<Row> rows =
+        IntStream.rangeClosed(1, 255)
+            .mapToObj(c -> new Row(c, new int[] {0}, new byte[] {(byte) c}))
+            .toList();
+    new Trial(new Schedule(256, 1, 0, rows), 0, 4099, random).checkEveryKernel();
+  }
+
+  @Test
+  void noRowsAndRowsWithoutTerms() {
+    new Trial(new Schedule(2, 1, 0, List.of()), 0, 5000, random).checkEveryKernel();
+    for (int target = 0; target < 2; target++) {
+      Schedule zero = new Schedule(1, 1, 1, List.of(RandomSchedules.row(random, target)));
+      new Trial(zero, 0, 5000, random).checkEveryKernel();
+    }
+  }
+
+  @Test
+  void theMostSlotsWithAllTemporariesLiveAtOnce() {
+    int alpha = Schedule.MAX_SLOTS / 4;
+    List<Row> rows = new ArrayList<>();
+    for (int z = 0; z < 2 * alpha; z++) {
+      rows.add(RandomSchedules.row(random, 2 * alpha + z, z % alpha));
+    }
+    rows.add(RandomSchedules.row(random, alpha, IntStream.range(2 * alpha, 4 * alpha).toArray()));
+    rows.add(RandomSchedules.row(random, 2 * alpha - 1, alpha, 0));
+    new Trial(new Schedule(2, alpha, 2 * alpha, rows), 201, 201, random).checkEveryKernel();
+  }
+
+  @Test
+  void moreThreadsThanScratchShareOneSchedule() throws Exception {
+    Trial trial = new Trial(RandomSchedules.dense(random, 6, 7), 0, 70_001, random);
+    List<Callable<Object>> tasks = new ArrayList<>();
+    for (int i = 0; i < 3 * Math.min(Pool.MAX_ITEMS, 16); i++) {
+      tasks.add(Executors.callable(trial::checkEveryKernel));
+    }
+    ExecutorService threads = Executors.newFixedThreadPool(tasks.size());
+    try {
+      for (Future<Object> result : threads.invokeAll(tasks)) {
+        result.get();
+      }
+    } finally {
+      threads.shutdownNow();
+    }
+  }
+
+  @Test
+  void anInterruptedThreadFinishesItsRunAndStaysInterrupted() {
+    Trial trial = new Trial(RandomSchedules.dense(random, 3, 2), 0, 999, random);
+    Thread.currentThread().interrupt();
+    try {
+      trial.checkEveryKernel();
+    } finally {
+      assertThat(Thread.interrupted()).isTrue();
+    }
+  }
+}
