@@ -106,6 +106,7 @@ final class Search {
   private void trySubsets() {
     int smallest = request.wanted().cardinality();
     int largest = Math.min(useful.size(), code.symbols() - request.available().cardinality());
+    BitSet[] missing = useful.stream().map(this::missingSymbols).toArray(BitSet[]::new);
     long budget = MAX_SUBSETS;
     for (int size = smallest; size <= largest; size++) {
       budget -= Subsets.count(useful.size(), size);
@@ -113,9 +114,37 @@ final class Search {
         return;
       }
       for (BitSet subset : Subsets.ofSize(useful.size(), size)) {
-        solver.solve(subset.stream().mapToObj(useful::get).toList()).ifPresent(this::offer);
+        if (isWorthSolving(subset, missing)) {
+          solver.solve(subset.stream().mapToObj(useful::get).toList()).ifPresent(this::offer);
+        }
       }
     }
+  }
+
+  private BitSet missingSymbols(Equation equation) {
+    BitSet missing = new BitSet();
+    for (int term = 0; term < equation.size(); term++) {
+      missing.set(equation.symbol(term), !request.available().get(equation.symbol(term)));
+    }
+    return missing;
+  }
+
+  /**
+   * Whether the equations hold every wanted symbol, and no unwanted missing one just once. An
+   * equation that is alone with such a symbol adds nothing to a smaller subset, tried before.
+   */
+  private boolean isWorthSolving(BitSet subset, BitSet[] missing) {
+    BitSet held = new BitSet();
+    BitSet heldOnce = new BitSet();
+    for (int i = subset.nextSetBit(0); i >= 0; i = subset.nextSetBit(i + 1)) {
+      for (int s = missing[i].nextSetBit(0); s >= 0; s = missing[i].nextSetBit(s + 1)) {
+        heldOnce.set(s, !held.get(s));
+        held.set(s);
+      }
+    }
+    held.and(request.wanted());
+    heldOnce.andNot(request.wanted());
+    return heldOnce.isEmpty() && held.equals(request.wanted());
   }
 
   /** Leaves out equations that are alone in holding a missing symbol that nobody wants. */
