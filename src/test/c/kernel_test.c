@@ -1,0 +1,220 @@
+/*
+ * Runs random programs with one instruction set, and compares with a plain reference.
+ * Usage: kernel_test [INSTRUCTION_SET TRIALS]. With no arguments it lists the sets that run here.
+ *
+ * Each block lies between two inaccessible pages, often flush with one, so that a stray access
+ * faults even in a build without AddressSanitizer.
+ */
+#define _DEFAULT_SOURCE
+#include "kernel.h"
+
+#include <sanitizer/asan_interface.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum { MAX_BLOCKS = 24, MAX_SUB_PACKETS = 2, MAX_SCRATCH = 4, MAX_LENGTH = 12000 };
+enum { MAX_OPERANDS = MAX_BLOCKS * MAX_SUB_PACKETS + MAX_SCRATCH, MAX_GAP = 70 };
+enum { ARENA = 65536, MAX_WORDS = 8192, FILLER = 0xa5 };
+
+static uint64_t seed = 1;
+static uint8_t products[256][256];
+static uint8_t *arenas[MAX_BLOCKS];
+
+static struct {
+  int blocks, sub_packets, buffers, operands, length, stride, words;
+  struct block places[MAX_BLOCKS];
+  bool readable[MAX_OPERANDS];
+  uint8_t expected[MAX_OPERANDS][MAX_LENGTH];
+  int32_t program[MAX_WORDS];
+} trial;
+
+static int below(int bound) {
+  seed = seed * 6364136223846793005u + 1442695040888963407u;
+  return (int)((seed >> 33) % (unsigned)bound);
+}
+
+/* By logarithms, unlike the tables under test. */
+static void fill_products(void) {
+  uint8_t powers[255];
+  for (int i = 0, power = 1; i < 255; i++, power = (power << 1) ^ (power > 127 ? 0x11d : 0)) {
+    powers[i] = (uint8_t)power;
+  }
+  for (int a = 0; a < 255; a++) {
+    for (int b = 0; b < 255; b++) {
+      products[powers[a]][powers[b]] = powers[(a + b) % 255];
+    }
+  }
+}
+
+static void map_arenas(void) {
+  size_t page = (size_t)sysconf(_SC_PAGESIZE);
+  for (int block = 0; block < MAX_BLOCKS; block++) {
+    uint8_t *memory = mmap(NULL, ARENA + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (memory == MAP_FAILED || mprotect(memory + page, ARENA, PROT_READ | PROT_WRITE) != 0) {
+      perror("cannot map a block");
+      exit(2);
+    }
+    arenas[block] = memset(memory + page, FILLER, ARENA);
+  }
+}
+
+static uint8_t *bytes_of(int operand) {
+  const struct block *place = &trial.places[operand / trial.sub_packets];
+  return place->base + place->offset + operand % trial.sub_packets * place->stride;
+}
+
+static int32_t *emit(int word) {
+  trial.program[trial.words] = word;
+  return &trial.program[trial.words++];
+}
+
+static void place_blocks(void) {
+  int span = (trial.sub_packets - 1) * trial.stride + trial.length;
+  for (int block = 0; block < trial.blocks; block++) {
+    int starts[] = {0, ARENA - span, LINE + below(LINE)};
+    trial.places[block] = (struct block){arenas[block], starts[below(3)], trial.stride};
+    ASAN_POISON_MEMORY_REGION(arenas[block], ARENA);
+  }
+  for (int operand = 0; operand < trial.operands; operand++) {
+    trial.readable[operand] = operand < trial.buffers && (operand == 0 || below(2) == 0);
+    if (operand < trial.buffers) {
+      emit(operand / trial.sub_packets);
+      emit(operand % trial.sub_packets);
+      for (int i = 0; i < trial.length; i++) {
+        trial.expected[operand][i] = (uint8_t)below(256);
+      }
+      ASAN_UNPOISON_MEMORY_REGION(bytes_of(operand), (size_t)trial.length);
+      memcpy(bytes_of(operand), trial.expected[operand], (size_t)trial.length);
+    }
+  }
+}
+
+static int random_operand(bool readable) {
+  int operand = below(trial.operands);
+  while (trial.readable[operand] != readable) {
+    operand = (operand + 1) % trial.operands;
+  }
+  return operand;
+}
+
+static void add_term(int target, int source, int coefficient) {
+  for (int i = 0; i < trial.length; i++) {
+    trial.expected[target][i] ^= products[coefficient][trial.expected[source][i]];
+  }
+}
+
+static void emit_row(int target) {
+  emit(target);
+  int scaled = *emit(below(3));
+  int plain = *emit(below(3));
+  for (int term = 0; term < scaled + plain; term++) {
+    int source = *emit(random_operand(true));
+    add_term(target, source, term < scaled ? *emit(below(256)) : 1);
+  }
+}
+
+static void emit_pass(int product_rows, int rows) {
+  int targets[MAX_OPERANDS];
+  for (int r = 0; r < rows; r++) {
+    targets[r] = random_operand(false);
+    trial.readable[targets[r]] = true;
+    memset(trial.expected[targets[r]], 0, (size_t)trial.length);
+  }
+  for (int r = 0; r < rows; r++) {
+    trial.readable[targets[r]] = false;
+  }
+  int32_t *start = emit(0);
+  emit(product_rows);
+  emit(rows - product_rows);
+  for (int left = *emit(product_rows == 0 ? 0 : below(8)); left > 0; left--) {
+    int source = *emit(random_operand(true));
+    for (int r = 0; r < product_rows; r++) {
+      add_term(targets[r], source, *emit(below(256)));
+    }
+  }
+  for (int r = 0; r < rows; r++) {
+    emit_row(targets[r]);
+  }
+  for (int r = 0; r < rows; r++) {
+    trial.readable[targets[r]] = true;
+  }
+  *start = (int32_t)(trial.program + trial.words - start);
+}
+
+static void make_trial(int number) {
+  trial.blocks = 1 + below(MAX_BLOCKS);
+  trial.sub_packets = 1 + below(MAX_SUB_PACKETS);
+  trial.buffers = trial.blocks * trial.sub_packets;
+  trial.operands = trial.buffers + below(MAX_SCRATCH + 1);
+  trial.length = number <= 5 * LINE ? number : below(number % 4 == 0 ? MAX_LENGTH : 1200);
+  trial.stride = trial.length + below(2) * below(MAX_GAP);
+  trial.words = 0;
+  emit(trial.buffers);
+  emit(trial.operands - trial.buffers);
+  int32_t *passes = emit(0);
+  emit(LINE * (1 + below(40)));
+  place_blocks();
+
+  int unwritten = 0;
+  for (int operand = 0; operand < trial.operands; operand++) {
+    unwritten += trial.readable[operand] ? 0 : 1;
+  }
+  for (;; ++*passes) {
+    int product_rows = below(MAX_PRODUCT_ROWS + 1);
+    int rows = product_rows + (product_rows == 0 ? 1 : 0) + below(3);
+    unwritten -= rows;
+    if (unwritten < 0) {
+      return;
+    }
+    emit_pass(product_rows, rows);
+  }
+}
+
+/* Also puts the filler back, so that any other byte left in an arena was written out of range. */
+static bool is_right(void) {
+  static uint8_t untouched[ARENA];
+  memset(untouched, FILLER, ARENA);
+  bool right = true;
+  for (int operand = 0; operand < trial.buffers; operand++) {
+    right &= memcmp(bytes_of(operand), trial.expected[operand], (size_t)trial.length) == 0;
+    memset(bytes_of(operand), FILLER, (size_t)trial.length);
+  }
+  for (int block = 0; block < trial.blocks; block++) {
+    ASAN_UNPOISON_MEMORY_REGION(arenas[block], ARENA);
+    right &= memcmp(arenas[block], untouched, ARENA) == 0;
+  }
+  return right;
+}
+
+static int run_trials(const struct instruction_set *set, int trials) {
+  fill_products();
+  map_arenas();
+  for (int number = 0; number < trials; number++) {
+    make_trial(number);
+    if (!run_program(set, trial.program, trial.places, (size_t)trial.length) || !is_right()) {
+      printf("%s: trial %d, of length %d, is wrong\n", set->name, number, trial.length);
+      return 1;
+    }
+  }
+  printf("%s: %d trials are right\n", set->name, trials);
+  return 0;
+}
+
+int main(int argc, char **argv) {
+  const struct instruction_set *set;
+  for (int i = 0; (set = supported_instruction_set(i)) != NULL; i++) {
+    if (argc == 1) {
+      puts(set->name);
+    } else if (argc == 3 && strcmp(argv[1], set->name) == 0) {
+      return run_trials(set, atoi(argv[2]));
+    }
+  }
+  if (argc > 1) {
+    fputs("usage: kernel_test [INSTRUCTION_SET TRIALS], with a set that runs here\n", stderr);
+    return 2;
+  }
+  return 0;
+}
