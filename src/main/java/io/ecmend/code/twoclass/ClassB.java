@@ -80,7 +80,7 @@ final class ClassB {
     }
     // At least 2k symbols are left to Class B and a start takes two at most, so this ends.
     for (int column = 0; sums.size() < array.size(); column = (column + 1) % array.size()) {
-      List<Integer> heads = dearest(unused(array.leftInColumn(column)));
+      List<Integer> heads = lastFirst(dearest(unused(array.leftInColumn(column))));
       if (!heads.isEmpty()) {
         sums.add(start(column, heads));
       }
@@ -104,16 +104,14 @@ final class ClassB {
       }
     }
     BitSet sum = take(new BitSet(), heads.get(0));
-    firstThatGains(partners, sum).ifPresent(partner -> take(sum, partner));
+    firstThatGains(lastFirst(dearest(partners)), sum).ifPresent(partner -> take(sum, partner));
     return sum;
   }
 
   /** Algorithm 2, lines 21 to 43. */
   private Optional<Integer> extension(BitSet sum, int row) {
-    List<Integer> inRow = new ArrayList<>(dearest(unused(array.leftInRow(row))));
+    List<Integer> inRow = dearest(unused(array.leftInRow(row)));
     if (!inRow.isEmpty()) {
-      // From the row's far end, every code of the paper's Table III reaches its figure.
-      Collections.reverse(inRow);
       return firstThatGains(inRow, sum);
     }
     List<Integer> anywhere = unusedAnywhere();
@@ -148,6 +146,13 @@ final class ClassB {
   private List<Integer> dearest(List<Integer> symbols) {
     int most = symbols.stream().mapToInt(symbol -> cost[symbol]).max().orElse(0);
     return symbols.stream().filter(symbol -> cost[symbol] == most).toList();
+  }
+
+  /** With sums started from the far ends, every code of the paper's Table III meets its figure. */
+  private static List<Integer> lastFirst(List<Integer> symbols) {
+    List<Integer> reversed = new ArrayList<>(symbols);
+    Collections.reverse(reversed);
+    return reversed;
   }
 
   private List<Integer> unused(List<Integer> symbols) {

@@ -135,9 +135,12 @@ public final class TwoClass {
       int best = array.row(symbol);
       int bestReads = size;
       for (int i = 0; i < sums.size(); i++) {
-        if (sums.get(i).get(symbol) && array.reads(symbol, sums.get(i)) <= bestReads) {
+        BitSet sum = sums.get(i);
+        boolean holdsItAlone =
+            sum.get(symbol) && sum.get(block * size, (block + 1) * size).cardinality() == 1;
+        if (holdsItAlone && array.reads(symbol, sum) <= bestReads) {
           best = classA * size + i;
-          bestReads = array.reads(symbol, sums.get(i));
+          bestReads = array.reads(symbol, sum);
         }
       }
       positions.add(best);
