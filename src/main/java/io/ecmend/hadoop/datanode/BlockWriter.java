@@ -1,0 +1,135 @@
+package io.ecmend.hadoop.datanode;
+
+import java.io.BufferedOutputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.EnumSet;
+import java.util.Objects;
+import org.apache.hadoop.fs.StorageType;
+import org.apache.hadoop.hdfs.net.Peer;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.protocol.datatransfer.BlockConstructionStage;
+import org.apache.hadoop.hdfs.protocol.datatransfer.PacketHeader;
+import org.apache.hadoop.hdfs.protocol.datatransfer.PacketReceiver;
+import org.apache.hadoop.hdfs.protocol.datatransfer.Sender;
+import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
+import org.apache.hadoop.hdfs.server.datanode.CachingStrategy;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.io.IOUtils;
+import org.apache.hadoop.security.token.Token;
+import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends one rebuilt block to its target, as a DataNode-to-DataNode transfer. The target keeps the
+ * block only if the last packet arrives, so closing without {@link #finish} leaves nothing behind.
+ */
+final class BlockWriter implements AutoCloseable {
+  /** Fewer, larger packets than Hadoop's 64 KiB cost both ends fewer system calls. */
+  private static final int PACKET_DATA = Math.min(256 << 10, PacketReceiver.MAX_PACKET_SIZE / 2);
+
+  private final DataNode dataNode;
+  private final ExtendedBlock block;
+  private final RepairOrder.Target target;
+  private final DataChecksum checksum;
+  private final int dataStart;
+
+  /** Header and checksums end where the data starts, so that a packet is one write. */
+  private final byte[] packet;
+
+  private @Nullable Peer peer;
+  private long offset;
+  private long sequence;
+
+  BlockWriter(
+      DataNode dataNode, ExtendedBlock block, RepairOrder.Target target, DataChecksum checksum) {
+    this.dataNode = dataNode;
+    this.block = block;
+    this.target = target;
+    this.checksum = checksum;
+    int chunks = Math.max(1, PACKET_DATA / checksum.getBytesPerChecksum());
+    dataStart = PacketHeader.PKT_MAX_HEADER_LEN + chunks * checksum.getChecksumSize();
+    packet = new byte[dataStart + chunks * checksum.getBytesPerChecksum()];
+  }
+
+  void connect() throws IOException {
+    StorageType[] types = {target.storageType()};
+    String[] ids = {target.storageId()};
+    Token<BlockTokenIdentifier> token =
+        dataNode.getBlockAccessToken(
+            block, EnumSet.of(BlockTokenIdentifier.AccessMode.WRITE), types, ids);
+    peer = Peers.connect(dataNode, target.node(), block, token);
+    peer.setWriteTimeout(dataNode.getDnConf().getSocketWriteTimeout());
+    DatanodeInfo self =
+        new DatanodeInfo.DatanodeInfoBuilder().setNodeID(dataNode.getDatanodeId()).build();
+    new Sender(new DataOutputStream(new BufferedOutputStream(peer.getOutputStream())))
+        .writeBlock(
+            block,
+            target.storageType(),
+            token,
+            /* clientName= */ "",
+            new DatanodeInfo[] {target.node()},
+            types,
+            self,
+            BlockConstructionStage.PIPELINE_SETUP_CREATE,
+            /* pipelineSize= */ 0,
+            /* minBytesRcvd= */ 0,
+            /* maxBytesRcvd= */ 0,
+            /* latestGenerationStamp= */ 0,
+            checksum,
+            CachingStrategy.newDefaultStrategy(),
+            /* allowLazyPersist= */ false,
+            /* pinning= */ false,
+            /* targetPinnings= */ null,
+            target.storageId(),
+            ids);
+  }
+
+  /** Sends the next cell. All but the block's last are whole checksum chunks. */
+  void write(ByteBuffer cell) throws IOException {
+    while (cell.hasRemaining()) {
+      int length = Math.min(cell.remaining(), packet.length - dataStart);
+      cell.get(packet, dataStart, length);
+      send(length);
+    }
+  }
+
+  /** Tells the target that the block is whole. */
+  void finish() throws IOException {
+    if (offset != block.getNumBytes()) {
+      throw new IOException("rebuilt " + offset + " of " + block.getNumBytes() + " bytes");
+    }
+    send(0);
+    Objects.requireNonNull(peer).getOutputStream().flush();
+  }
+
+  private void send(int length) throws IOException {
+    int sums = length == 0 ? 0 : checksum.getChecksumSize(length);
+    checksum.calculateChunkedSums(packet, dataStart, length, packet, dataStart - sums);
+    byte[] header =
+        new PacketHeader(
+                Integer.BYTES + sums + length,
+                offset,
+                sequence++,
+                /* lastPacketInBlock= */ length == 0,
+                length,
+                /* syncBlock= */ false)
+            .getBytes();
+    int start = dataStart - sums - header.length;
+    System.arraycopy(header, 0, packet, start, header.length);
+    Objects.requireNonNull(peer).getOutputStream().write(packet, start, dataStart + length - start);
+    offset += length;
+  }
+
+  @Override
+  public void close() {
+    IOUtils.closeStream(peer);
+  }
+
+  @Override
+  public String toString() {
+    return block.getBlockName() + " for " + target.node().getXferAddr();
+  }
+}

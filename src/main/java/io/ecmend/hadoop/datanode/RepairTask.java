@@ -1,0 +1,140 @@
+package io.ecmend.hadoop.datanode;
+
+import io.ecmend.hadoop.metrics.PolicyMetrics;
+import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Engine;
+import io.ecmend.hadoop.stripe.GroupReader;
+import io.ecmend.hadoop.stripe.Stripe;
+import io.ecmend.hadoop.stripe.Suspects;
+import io.ecmend.hadoop.stripe.Tally;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.BitSet;
+import java.util.Deque;
+import java.util.concurrent.Executor;
+import org.apache.hadoop.hdfs.DFSConfigKeys;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.DataNodeFaultInjector;
+import org.apache.hadoop.hdfs.server.datanode.metrics.DataNodeMetrics;
+import org.apache.hadoop.io.erasurecode.rawcoder.InvalidDecodingException;
+import org.apache.hadoop.util.Time;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Carries out one repair order, and keeps the accounts that Hadoop's own task would. It holds two
+ * stripes at most: one is fetched while the other is decoded and sent.
+ */
+final class RepairTask implements Runnable {
+  private static final Logger LOG = LoggerFactory.getLogger(RepairTask.class);
+
+  private final DataNode dataNode;
+  private final DataNodeMetrics metrics;
+  private final Engine engine;
+  private final RepairOrder order;
+  private final BlockGroup group;
+  private final HelperConnections helpers;
+  private final Targets targets;
+  private long reedSolomonBytes;
+
+  RepairTask(DataNode dataNode, Engine engine, RepairOrder order, Executor fetchers) {
+    this.dataNode = dataNode;
+    this.metrics = dataNode.getMetrics();
+    this.engine = engine;
+    this.order = order;
+    this.group = order.group();
+    this.helpers = new HelperConnections(dataNode, fetchers);
+    this.targets = new Targets(dataNode, order);
+  }
+
+  @Override
+  public void run() {
+    PolicyMetrics counters = PolicyMetrics.of(engine.policy().getName());
+    long began = Time.monotonicNow();
+    try (helpers;
+        targets) {
+      BitSet blocks = order.blocksToRebuild(engine.planner());
+      rebuild(blocks);
+      counters.repaired(engine.kernel().name(), helpers.bytesRead(), reedSolomonBytes);
+      LOG.info(
+          "Rebuilt blocks {} of {} in {} ms from {} bytes; Reed-Solomon would read {}",
+          targets.blocks(),
+          group,
+          Time.monotonicNow() - began,
+          helpers.bytesRead(),
+          reedSolomonBytes);
+    } catch (IOException | RuntimeException | Error e) {
+      // Nobody looks at the future that the pool would put this in.
+      LOG.warn("Failed to rebuild {}", group, e);
+      metrics.incrECFailedReconstructionTasks();
+      counters.repairFailed(engine.kernel().name());
+    } finally {
+      dataNode.decrementXmitsInProgress(order.xmits());
+      metrics.incrECReconstructionBytesRead(helpers.bytesRead());
+      metrics.incrECReconstructionRemoteBytesRead(helpers.remoteBytesRead());
+      metrics.incrECReconstructionBytesWritten(targets.bytesWritten());
+      metrics.incrECReconstructionTasks();
+    }
+  }
+
+  private void rebuild(BitSet blocks) throws IOException {
+    Deque<Stripe> inMemory = new ArrayDeque<>();
+    try (GroupReader reader = new GroupReader(engine, group, helpers, new Suspects())) {
+      start(reader, 0, blocks, inMemory);
+      for (long index = 0; index < group.stripes(); index++) {
+        DataNodeFaultInjector.get().stripedBlockReconstruction();
+        Stripe stripe = inMemory.getFirst();
+        long began = Time.monotonicNow();
+        Tally fetched = reader.await(stripe);
+        if (index == 0) {
+          targets.open(blocks, helpers.checksum(group));
+        }
+        if (index + 1 < group.stripes()) {
+          start(reader, index + 1, targets.blocks(), inMemory);
+        }
+        long fetchedAt = Time.monotonicNow();
+        decode(reader, stripe, fetched);
+        long decodedAt = Time.monotonicNow();
+        targets.send(stripe);
+        metrics.incrECReconstructionReadTime(fetchedAt - began);
+        metrics.incrECReconstructionDecodingTime(decodedAt - fetchedAt);
+        metrics.incrECReconstructionWriteTime(Time.monotonicNow() - decodedAt);
+        inMemory.removeFirst().close();
+      }
+      targets.finish();
+    } finally {
+      inMemory.forEach(Stripe::close);
+    }
+  }
+
+  private void start(GroupReader reader, long index, BitSet blocks, Deque<Stripe> inMemory)
+      throws IOException {
+    Stripe stripe = new Stripe(group, index);
+    inMemory.addLast(stripe);
+    stripe.wantCells(blocks);
+    reader.start(stripe, group.stripes());
+  }
+
+  private void decode(GroupReader reader, Stripe stripe, Tally fetched) throws IOException {
+    metrics.incrECDecodingTime(reader.decode(stripe, fetched).decodeNanos());
+    reedSolomonBytes += fetched.reedSolomonBytes();
+    if (!dataNode
+        .getConf()
+        .getBoolean(
+            DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_VALIDATION_KEY,
+            DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_VALIDATION_VALUE)) {
+      return;
+    }
+    DataNodeFaultInjector.get()
+        .badDecoding(targets.blocks().stream().mapToObj(stripe::cell).toArray(ByteBuffer[]::new));
+    long began = Time.monotonicNow();
+    boolean valid = reader.isConsistent(stripe);
+    metrics.incrECReconstructionValidateTime(Time.monotonicNow() - began);
+    if (!valid) {
+      metrics.incrECInvalidReconstructionTasks();
+      throw new InvalidDecodingException(
+          "decoded stripe " + stripe.index() + " does not satisfy the code's equations");
+    }
+  }
+}

@@ -1,0 +1,93 @@
+package io.ecmend.hadoop.datanode;
+
+import io.ecmend.hadoop.stripe.Stripe;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.BitSet;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.util.DataTransferThrottler;
+import org.apache.hadoop.util.DataChecksum;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The blocks that one repair is writing. One whose node fails is dropped, and the rest go on. */
+final class Targets implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Targets.class);
+
+  @FunctionalInterface
+  private interface Step {
+    void apply(int block, BlockWriter writer) throws IOException;
+  }
+
+  private final DataNode dataNode;
+  private final RepairOrder order;
+  private final Map<Integer, BlockWriter> writers = new TreeMap<>();
+  private long bytesWritten;
+
+  Targets(DataNode dataNode, RepairOrder order) {
+    this.dataNode = dataNode;
+    this.order = order;
+  }
+
+  /** Gives the blocks, in order, to the order's targets. */
+  void open(BitSet blocks, DataChecksum checksum) throws IOException {
+    for (int block = blocks.nextSetBit(0); block >= 0; block = blocks.nextSetBit(block + 1)) {
+      RepairOrder.Target target = order.targets().get(writers.size());
+      writers.put(block, new BlockWriter(dataNode, order.group().block(block), target, checksum));
+    }
+    forEach((block, writer) -> writer.connect());
+  }
+
+  /** The blocks whose writes have not failed. */
+  BitSet blocks() {
+    BitSet blocks = new BitSet();
+    writers.keySet().forEach(blocks::set);
+    return blocks;
+  }
+
+  long bytesWritten() {
+    return bytesWritten;
+  }
+
+  void send(Stripe stripe) throws IOException {
+    forEach(
+        (block, writer) -> {
+          ByteBuffer cell = stripe.cell(block);
+          int length = cell.remaining();
+          DataTransferThrottler throttler = dataNode.getEcReconstuctWriteThrottler();
+          if (throttler != null) {
+            throttler.throttle(length);
+          }
+          writer.write(cell);
+          bytesWritten += length;
+        });
+  }
+
+  void finish() throws IOException {
+    forEach((block, writer) -> writer.finish());
+  }
+
+  private void forEach(Step step) throws IOException {
+    IOException last = null;
+    for (Map.Entry<Integer, BlockWriter> entry : Map.copyOf(writers).entrySet()) {
+      try {
+        step.apply(entry.getKey(), entry.getValue());
+      } catch (IOException e) {
+        LOG.warn("Giving up on {}: {}", entry.getValue(), e.toString());
+        entry.getValue().close();
+        writers.remove(entry.getKey());
+        last = e;
+      }
+    }
+    if (writers.isEmpty()) {
+      throw new IOException("no target is left to write to", last);
+    }
+  }
+
+  @Override
+  public void close() {
+    writers.values().forEach(BlockWriter::close);
+  }
+}

@@ -1,0 +1,75 @@
+package io.ecmend.hadoop.stripe;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.util.StripedBlockUtil;
+
+/**
+ * A block group's geometry and the replicas that may serve it.
+ *
+ * @param id the group, whose length is that of its data
+ * @param complete false while the group is being written: its length is then only a lower bound, so
+ *     the layout of its last cells is unknown
+ */
+public record BlockGroup(
+    ExtendedBlock id, ErasureCodingPolicy policy, List<Replica> replicas, boolean complete) {
+
+  /** The group whose block {@code indices[i]} is on {@code nodes[i]}. */
+  public static BlockGroup of(
+      ExtendedBlock id,
+      ErasureCodingPolicy policy,
+      byte[] indices,
+      DatanodeInfo[] nodes,
+      boolean complete) {
+    List<Replica> replicas = new ArrayList<>();
+    for (int i = 0; i < indices.length; i++) {
+      ExtendedBlock block = StripedBlockUtil.constructInternalBlock(id, policy, indices[i]);
+      replicas.add(new Replica(indices[i], block, nodes[i]));
+    }
+    return new BlockGroup(new ExtendedBlock(id), policy, List.copyOf(replicas), complete);
+  }
+
+  /** The policy's k. */
+  public int dataBlocks() {
+    return policy.getNumDataUnits();
+  }
+
+  /** The policy's k + m. */
+  public int blocks() {
+    return policy.getNumDataUnits() + policy.getNumParityUnits();
+  }
+
+  /** The length of a full cell. */
+  public int cellSize() {
+    return policy.getCellSize();
+  }
+
+  /** The data in a full stripe. */
+  public long stripeSize() {
+    return (long) cellSize() * dataBlocks();
+  }
+
+  /** The number of stripes, a short last one included. */
+  public long stripes() {
+    return (id.getNumBytes() + stripeSize() - 1) / stripeSize();
+  }
+
+  /** One of the group's blocks, with its own id and length. */
+  public ExtendedBlock block(int index) {
+    return StripedBlockUtil.constructInternalBlock(id, policy, index);
+  }
+
+  /** The bytes that a block stores of a stripe. A parity cell is as long as the first data cell. */
+  public int cellLength(long stripe, int index) {
+    long start = stripe * stripeSize() + (index < dataBlocks() ? (long) index * cellSize() : 0);
+    return (int) Math.max(0, Math.min(cellSize(), id.getNumBytes() - start));
+  }
+
+  @Override
+  public String toString() {
+    return "block group " + id.getBlockName() + " (" + policy.getName() + ")";
+  }
+}

@@ -1,0 +1,142 @@
+package io.ecmend.hadoop.stripe;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.hadoop.hdfs.BlockReader;
+import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
+import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
+import org.apache.hadoop.util.Time;
+import org.jspecify.annotations.Nullable;
+
+/** Brings some ranges of one cell from one helper, in another thread. */
+final class Fetch implements Runnable {
+  final Replica replica;
+
+  private final HelperStream stream;
+  private final Cell cell;
+  private final long cellOffset;
+  private final List<Range<Integer>> ranges;
+  private final List<ByteBuffer> targets = new ArrayList<>();
+  private final long runEnd;
+  private final long startedAt = Time.monotonicNow();
+
+  private long heardAt = startedAt;
+  private BlockReadStats stats = new BlockReadStats(0, false, 0);
+  private @Nullable Thread runner;
+  private boolean done;
+  private boolean abandoned;
+  private @Nullable Throwable failure;
+
+  /** The buffer of an abandoned fetch, which no one else may have until the fetch has ended. */
+  private @Nullable ByteBuffer orphan;
+
+  /**
+   * Prepares the fetch of reserved ranges.
+   *
+   * @param cellOffset where the cell starts in its block
+   * @param runEnd the offset in the block up to which the last range's request goes on
+   */
+  Fetch(
+      Replica replica,
+      HelperStream stream,
+      Cell cell,
+      long cellOffset,
+      List<Range<Integer>> ranges,
+      long runEnd) {
+    this.replica = replica;
+    this.stream = stream;
+    this.cell = cell;
+    this.cellOffset = cellOffset;
+    this.ranges = ranges;
+    this.runEnd = runEnd;
+    for (Range<Integer> range : ranges) {
+      targets.add(cell.slice(range.lowerEndpoint(), range.upperEndpoint()));
+    }
+  }
+
+  long bytes() {
+    return targets.stream().mapToLong(ByteBuffer::capacity).sum();
+  }
+
+  @Override
+  public void run() {
+    synchronized (this) {
+      if (abandoned) {
+        return;
+      }
+      runner = Thread.currentThread();
+      heardAt = Time.monotonicNow();
+    }
+    Throwable thrown = null;
+    try {
+      for (int i = 0; i < ranges.size(); i++) {
+        long offset = cellOffset + ranges.get(i).lowerEndpoint();
+        stream.read(offset, targets.get(i), i == ranges.size() - 1 ? runEnd : 0, this::heard);
+      }
+    } catch (IOException | RuntimeException | Error e) {
+      thrown = e;
+    }
+    end(thrown);
+  }
+
+  private synchronized void heard(BlockReader reader, int count) {
+    heardAt = Time.monotonicNow();
+    stats =
+        new BlockReadStats(
+            stats.getBytesRead() + count, reader.isShortCircuit(), reader.getNetworkDistance());
+  }
+
+  private synchronized void end(@Nullable Throwable thrown) {
+    failure = thrown;
+    runner = null;
+    done = true;
+    notifyAll();
+    if (abandoned || thrown != null) {
+      stream.close();
+    }
+    if (orphan != null) {
+      BufferPool.give(orphan);
+    }
+  }
+
+  /** Waits for the end, or returns false once the helper has been silent this long (0: never). */
+  synchronized boolean await(long patienceMillis) throws InterruptedException {
+    while (!done) {
+      long left = heardAt + patienceMillis - Time.monotonicNow();
+      if (patienceMillis > 0 && left <= 0) {
+        return false;
+      }
+      wait(patienceMillis > 0 ? left : 0);
+    }
+    return true;
+  }
+
+  /** Books a fetch that has ended. Returns why it failed, or null if the cell now has the bytes. */
+  @Nullable Throwable settle(Transport transport) {
+    transport.served(replica, stats, Time.monotonicNow() - startedAt);
+    if (failure == null) {
+      ranges.forEach(range -> cell.hold(range.lowerEndpoint(), range.upperEndpoint()));
+    }
+    return failure;
+  }
+
+  /** The bytes that have arrived. */
+  synchronized int received() {
+    return stats.getBytesRead();
+  }
+
+  /**
+   * Gives up the fetch and its stream. A read that may still answer takes the cell's buffer along.
+   */
+  synchronized void abandon() {
+    abandoned = true;
+    if (runner == null) {
+      stream.close();
+    } else {
+      orphan = cell.detach();
+      runner.interrupt();
+    }
+  }
+}

@@ -1,0 +1,190 @@
+package io.ecmend.hadoop.stripe;
+
+import io.ecmend.code.Code;
+import io.ecmend.plan.CellLayout;
+import io.ecmend.plan.Plan;
+import io.ecmend.plan.Planner;
+import io.ecmend.plan.Request;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeSet;
+
+/**
+ * One stripe in memory, and the range of each cell that is wanted next. Bytes that one read brought
+ * in serve the next, until the stripe is closed.
+ */
+public final class Stripe implements AutoCloseable {
+  final long index;
+  final Cell[] cells;
+  final int[] wantedFrom;
+  final int[] wantedTo;
+
+  /** The bands that the last read planned. */
+  List<Band> bands = List.of();
+
+  private final BlockGroup group;
+
+  /** The stripe with this number, with nothing in memory or wanted. */
+  public Stripe(BlockGroup group, long index) {
+    this.group = group;
+    this.index = index;
+    cells = new Cell[group.blocks()];
+    Arrays.setAll(cells, block -> new Cell(group.cellLength(index, block)));
+    wantedFrom = new int[cells.length];
+    wantedTo = new int[cells.length];
+  }
+
+  /** The stripe's number in its group. */
+  public long index() {
+    return index;
+  }
+
+  /** Wants the whole cells of these blocks, and nothing else. */
+  public void wantCells(BitSet blocks) {
+    for (int block = 0; block < cells.length; block++) {
+      wantedFrom[block] = 0;
+      wantedTo[block] = blocks.get(block) ? cells[block].length : 0;
+    }
+  }
+
+  /** Wants this part of the stripe's data, counted from its start, and nothing else. */
+  public void wantData(long from, long to) {
+    for (int block = 0; block < cells.length; block++) {
+      long cellStart = (long) block * group.cellSize();
+      int length = block < group.dataBlocks() ? cells[block].length : 0;
+      wantedFrom[block] = (int) Math.max(0, Math.min(length, from - cellStart));
+      wantedTo[block] = (int) Math.max(0, Math.min(length, to - cellStart));
+    }
+  }
+
+  /** A view of a whole cell that has been read, good until the next read or the close. */
+  public ByteBuffer cell(int block) {
+    int length = cells[block].length;
+    return length == 0 ? ByteBuffer.allocate(0) : view(block, 0, length);
+  }
+
+  /** Copies data that has been read, counted from the stripe's start. */
+  public void copyData(long from, long to, ByteBuffer target) {
+    for (long at = from; at < to; ) {
+      int offset = (int) (at % group.cellSize());
+      int length = (int) Math.min(to - at, group.cellSize() - offset);
+      target.put(view((int) (at / group.cellSize()), offset, offset + length));
+      at += length;
+    }
+  }
+
+  private ByteBuffer view(int block, int from, int to) {
+    if (!cells[block].knows(from, to)) {
+      throw new IllegalStateException("cell " + block + " of stripe " + index + " was not read");
+    }
+    return cells[block].slice(from, to);
+  }
+
+  /** Whether some wanted bytes of this block are not in memory. */
+  boolean lacks(int block) {
+    return wantedFrom[block] < wantedTo[block]
+        && !cells[block].knows(wantedFrom[block], wantedTo[block]);
+  }
+
+  /** The wanted blocks that would have to be decoded if only these could be read. */
+  BitSet lostAmongWanted(BitSet readable) {
+    BitSet lost = new BitSet();
+    for (int block = 0; block < cells.length; block++) {
+      lost.set(block, !readable.get(block) && lacks(block));
+    }
+    return lost;
+  }
+
+  /** What to decode if only these blocks can be read; empty if they do not suffice. */
+  Optional<List<Band>> plan(Engine engine, BitSet readable) throws IOException {
+    BitSet lost = lostAmongWanted(readable);
+    List<Band> planned = new ArrayList<>();
+    if (lost.isEmpty()) {
+      return Optional.of(planned);
+    }
+    Planner planner = engine.planner();
+    CellLayout layout = new CellLayout(cells[0].length, planner.code().subPackets());
+    boolean possible =
+        group.complete()
+            && plan(planner, 0, layout.subPacketLength(), readable, lost, planned)
+            && plan(
+                planner.tail(), layout.tailStart(), layout.tailLength(), readable, lost, planned);
+    return possible ? Optional.of(planned) : Optional.empty();
+  }
+
+  /** Cuts the sub-packets wherever a wanted range ends, so that each band wants whole symbols. */
+  private boolean plan(
+      Planner planner, int start, int stride, BitSet readable, BitSet lost, List<Band> planned) {
+    TreeSet<Integer> cuts = new TreeSet<>(List.of(0, stride));
+    int end = start + stride * planner.code().subPackets();
+    for (int block = lost.nextSetBit(0); block >= 0; block = lost.nextSetBit(block + 1)) {
+      for (int edge : new int[] {wantedFrom[block], wantedTo[block]}) {
+        if (start < edge && edge < end) {
+          cuts.add((edge - start) % stride);
+        }
+      }
+    }
+    int from = 0;
+    for (int to : cuts.tailSet(0, false)) {
+      Request request = request(planner.code(), start + from, stride, to - from, readable);
+      if (!request.wanted().isEmpty()) {
+        Optional<Plan> plan = planner.plan(request);
+        if (plan.isEmpty()) {
+          return false;
+        }
+        planned.add(
+            new Band(planner, plan.get(), request.wanted(), start + from, stride, to - from));
+      }
+      from = to;
+    }
+    return true;
+  }
+
+  private Request request(Code code, int start, int stride, int width, BitSet readable) {
+    BitSet available = new BitSet();
+    BitSet free = new BitSet();
+    BitSet wanted = new BitSet();
+    for (int symbol = 0; symbol < code.symbols(); symbol++) {
+      int block = code.blockOf(symbol);
+      int from = start + symbol % code.subPackets() * stride;
+      int to = Math.min(from + width, cells[block].length);
+      boolean known = cells[block].knows(from, to);
+      boolean asked = wantedFrom[block] <= from && to <= wantedTo[block];
+      available.set(symbol, known || readable.get(block));
+      free.set(symbol, known || (readable.get(block) && asked));
+      wanted.set(symbol, asked && !available.get(symbol));
+    }
+    return new Request(available, free, wanted);
+  }
+
+  /** What Hadoop's Reed-Solomon would fetch for the wanted ranges, if only these could be read. */
+  long reedSolomonBytes(BitSet readable) {
+    BitSet lost = lostAmongWanted(readable);
+    int from = lost.stream().map(block -> wantedFrom[block]).min().orElse(0);
+    int to = lost.stream().map(block -> wantedTo[block]).max().orElse(0);
+    long bytes = 0;
+    int helpers = 0;
+    for (int block = 0; block < cells.length; block++) {
+      if (readable.get(block) || cells[block].length == 0) {
+        bytes += wantedTo[block] - wantedFrom[block];
+        if (helpers++ < group.dataBlocks()) {
+          bytes += Math.max(0, Math.min(to, cells[block].length) - from);
+          bytes -= Math.max(0, Math.min(to, wantedTo[block]) - Math.max(from, wantedFrom[block]));
+        }
+      }
+    }
+    return bytes;
+  }
+
+  @Override
+  public void close() {
+    for (Cell cell : cells) {
+      cell.release();
+    }
+  }
+}
