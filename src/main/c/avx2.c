@@ -1,5 +1,5 @@
 /* AVX2: two byte shuffles multiply 32 bytes, a nibble each. */
-#include "tables.h"
+#include "kernel.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>
@@ -39,9 +39,8 @@ TARGET static inline vector in_both_lanes(const uint8_t *table) {
   return _mm256_broadcastsi128_si256(_mm_load_si128((const void *)table));
 }
 
-TARGET static inline factor factor_of(int32_t coefficient) {
-  return (factor){in_both_lanes(nibble_products[coefficient][0]),
-                  in_both_lanes(nibble_products[coefficient][1])};
+TARGET static inline factor factor_of(union value coefficient) {
+  return (factor){in_both_lanes(coefficient.nibbles), in_both_lanes(coefficient.nibbles + 16)};
 }
 
 TARGET static inline vector multiply(factor by, multiplicand value) {

@@ -13,8 +13,8 @@ static bool has_avx2(void) {
 }
 
 static const struct instruction_set SETS[] = {
-    {"gfni", has_gfni, gfni_pass},
-    {"avx2", has_avx2, avx2_pass},
+    {"gfni", has_gfni, gfni_pass, bit_matrices},
+    {"avx2", has_avx2, avx2_pass, nibble_products},
 };
 
 #elif defined(__aarch64__)
@@ -24,7 +24,7 @@ static bool has_neon(void) {
   return true;
 }
 
-static const struct instruction_set SETS[] = {{"neon", has_neon, neon_pass}};
+static const struct instruction_set SETS[] = {{"neon", has_neon, neon_pass, nibble_products}};
 
 #else
 #error "There is no native kernel for this processor."

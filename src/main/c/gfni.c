@@ -1,5 +1,5 @@
 /* GFNI with AVX-512: one instruction multiplies 64 bytes. */
-#include "tables.h"
+#include "kernel.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>
@@ -7,6 +7,7 @@
 #define PASS_NAME gfni_pass
 #define TARGET __attribute__((target("avx512f,avx512bw,gfni")))
 #define WIDTH 4
+#define TERMS_AT_ONCE 2
 
 typedef __m512i vector;
 typedef __m512i multiplicand;
@@ -28,12 +29,16 @@ TARGET static inline vector add(vector a, vector b) {
   return _mm512_xor_si512(a, b);
 }
 
+TARGET static inline vector add_two(vector sum, vector a, vector b) {
+  return _mm512_ternarylogic_epi64(sum, a, b, 0x96);
+}
+
 TARGET static inline multiplicand prepare(vector value) {
   return value;
 }
 
-TARGET static inline factor factor_of(int32_t coefficient) {
-  return _mm512_set1_epi64((long long)bit_matrices[coefficient]);
+TARGET static inline factor factor_of(union value coefficient) {
+  return _mm512_set1_epi64((long long)coefficient.matrix);
 }
 
 TARGET static inline vector multiply(factor by, multiplicand value) {

@@ -1,5 +1,5 @@
 /* NEON: two table look-ups multiply 16 bytes, a nibble each. */
-#include "tables.h"
+#include "kernel.h"
 
 #ifdef __aarch64__
 #include <arm_neon.h>
@@ -33,8 +33,8 @@ static inline multiplicand prepare(vector value) {
   return (multiplicand){vandq_u8(value, vdupq_n_u8(0x0f)), vshrq_n_u8(value, 4)};
 }
 
-static inline factor factor_of(int32_t coefficient) {
-  return (factor){load(nibble_products[coefficient][0]), load(nibble_products[coefficient][1])};
+static inline factor factor_of(union value coefficient) {
+  return (factor){load(coefficient.nibbles), load(coefficient.nibbles + 16)};
 }
 
 static inline vector multiply(factor by, multiplicand value) {

@@ -6,97 +6,142 @@
  *   vector              with zero, load, store and add
  *   multiplicand        a vector made ready, by prepare, for several multiplications
  *   factor              a coefficient made ready, by factor_of, for multiply
+ *   TERMS_AT_ONCE       optional: 2, with add_two, where one instruction adds three vectors
  *
- * `rows` and `width` are constants wherever they are passed, so the sums stay in registers.
+ * `rows`, `width` and `sources` are constants wherever they are passed, so the loops over them
+ * unroll and the sums stay in registers.
  */
 #include "kernel.h"
 
-#define UNROLLED _Pragma("GCC unroll 8")
 #define SPECIALIZED TARGET __attribute__((always_inline)) static inline
 
-/* Adds the terms that a row shares with no other, stores it, and returns the next row. */
-SPECIALIZED const int32_t *finish_row(int width, vector *sum, const int32_t *row,
-                                      uint8_t *const *operands, size_t at) {
-  const int32_t *term = row + ROW_HEADER;
-  for (int32_t left = row[ROW_SCALED]; left > 0; left--, term += 2) {
-    const uint8_t *source = operands[term[0]] + at;
-    factor coefficient = factor_of(term[1]);
+#ifndef TERMS_AT_ONCE
+#define TERMS_AT_ONCE 1
+#define add_two(sum, a, b) add(sum, add(a, b))
+#endif
+
+/* Far enough to hide the second-level cache, near enough to stay in the first until used. */
+#define PREFETCH_DISTANCE 384
+
+/* A prefetch never faults, but a pointer past its buffer would be undefined. */
+SPECIALIZED void prefetch(int width, const uint8_t *source) {
+  UNROLLED for (size_t end = LINE; end <= (size_t)width * sizeof(vector); end += LINE) {
+    __builtin_prefetch((const void *)((uintptr_t)source + PREFETCH_DISTANCE + end - LINE));
+  }
+}
+
+/* Each term is an operand, then a coefficient for each row. Returns what follows the terms. */
+SPECIALIZED const union value *add_products(int rows, int width, int sources, vector (*sums)[WIDTH],
+                                            const union value *terms, size_t at) {
+  multiplicand inputs[2][WIDTH];
+  UNROLLED for (int s = 0; s < sources; s++) {
+    const uint8_t *source = terms[s * (1 + rows)].bytes + at;
+    if (rows > 1) {
+      prefetch(width, source);
+    }
     UNROLLED for (int v = 0; v < width; v++, source += sizeof(vector)) {
-      sum[v] = add(sum[v], multiply(coefficient, prepare(load(source))));
+      inputs[s][v] = prepare(load(source));
     }
   }
-  for (int32_t left = row[ROW_PLAIN]; left > 0; left--, term++) {
-    const uint8_t *source = operands[term[0]] + at;
+  UNROLLED for (int r = 0; r < rows; r++) {
+    factor first = factor_of(terms[1 + r]);
+    factor second = sources == 2 ? factor_of(terms[2 + rows + r]) : first;
+    UNROLLED for (int v = 0; v < width; v++) {
+      vector product = multiply(first, inputs[0][v]);
+      sums[r][v] = sources == 2 ? add_two(sums[r][v], product, multiply(second, inputs[1][v]))
+                                : add(sums[r][v], product);
+    }
+  }
+  return terms + sources * (1 + rows);
+}
+
+SPECIALIZED const union value *add_scaled(int rows, int width, int32_t count, vector (*sums)[WIDTH],
+                                          const union value *terms, size_t at) {
+  for (; count >= TERMS_AT_ONCE; count -= TERMS_AT_ONCE) {
+    terms = add_products(rows, width, TERMS_AT_ONCE, sums, terms, at);
+  }
+  return TERMS_AT_ONCE > 1 && count > 0 ? add_products(rows, width, 1, sums, terms, at) : terms;
+}
+
+SPECIALIZED const union value *add_plain(int width, int32_t count, vector *sum,
+                                         const union value *terms, size_t at) {
+  for (; count > 0; count--, terms++) {
+    const uint8_t *source = terms->bytes + at;
     UNROLLED for (int v = 0; v < width; v++, source += sizeof(vector)) {
       sum[v] = add(sum[v], load(source));
     }
   }
-  uint8_t *target = operands[row[ROW_TARGET]] + at;
+  return terms;
+}
+
+SPECIALIZED void clear(int width, vector *sum) {
+  UNROLLED for (int v = 0; v < width; v++) {
+    sum[v] = zero();
+  }
+}
+
+SPECIALIZED void store_sum(int width, const vector *sum, uint8_t *target) {
   UNROLLED for (int v = 0; v < width; v++, target += sizeof(vector)) {
     store(target, sum[v]);
   }
-  return term;
 }
 
-SPECIALIZED void step(int rows, int width, const int32_t *pass, uint8_t *const *operands,
+/* A dense pass has shared sources and product rows only, and is spared the other loops' tests. */
+SPECIALIZED void step(int rows, int width, bool dense, const int32_t *pass, const union value *next,
                       size_t at) {
   vector sums[MAX_PRODUCT_ROWS][WIDTH];
   UNROLLED for (int r = 0; r < rows; r++) {
-    UNROLLED for (int v = 0; v < width; v++) {
-      sums[r][v] = zero();
-    }
+    clear(width, sums[r]);
   }
-  const int32_t *next = pass + PASS_HEADER;
-  for (int32_t left = pass[PASS_SHARED]; left > 0; left--, next += 1 + rows) {
-    const uint8_t *source = operands[next[0]] + at;
-    multiplicand inputs[WIDTH];
-    UNROLLED for (int v = 0; v < width; v++, source += sizeof(vector)) {
-      inputs[v] = prepare(load(source));
-    }
-    UNROLLED for (int r = 0; r < rows; r++) {
-      factor coefficient = factor_of(next[1 + r]);
-      UNROLLED for (int v = 0; v < width; v++) {
-        sums[r][v] = add(sums[r][v], multiply(coefficient, inputs[v]));
-      }
-    }
+  if (rows > 0) {
+    next = add_scaled(rows, width, pass[PASS_SHARED], sums, next, at);
   }
-  UNROLLED for (int r = 0; r < rows; r++) {
-    next = finish_row(width, sums[r], next, operands, at);
-  }
-  for (int32_t left = pass[PASS_XOR_ROWS]; left > 0; left--) {
-    UNROLLED for (int v = 0; v < width; v++) {
-      sums[0][v] = zero();
+  const int32_t *counts = pass + PASS_HEADER;
+  UNROLLED for (int r = 0; r < rows; r++, counts += ROW_COUNTS) {
+    if (!dense) {
+      next = add_scaled(1, width, counts[ROW_SCALED], sums + r, next, at);
+      next = add_plain(width, counts[ROW_PLAIN], sums[r], next, at);
     }
-    next = finish_row(width, sums[0], next, operands, at);
+    store_sum(width, sums[r], next++->bytes + at);
+  }
+  for (int32_t left = dense ? 0 : pass[PASS_XOR_ROWS]; left > 0; left--, counts += ROW_COUNTS) {
+    clear(width, sums[0]);
+    next = add_plain(width, counts[ROW_PLAIN], sums[0], next, at);
+    store_sum(width, sums[0], next++->bytes + at);
   }
 }
 
-SPECIALIZED void sweep(int rows, const int32_t *pass, uint8_t *const *operands, size_t length) {
+SPECIALIZED void sweep(int rows, const int32_t *pass, const union value *values, size_t length) {
   size_t at = 0;
+  if (rows > 1 && pass[PASS_REFERENCES] == pass[PASS_SHARED] * (1 + rows) + rows) {
+    for (; at + WIDTH * sizeof(vector) <= length; at += WIDTH * sizeof(vector)) {
+      step(rows, WIDTH, true, pass, values, at);
+    }
+  }
   for (; at + WIDTH * sizeof(vector) <= length; at += WIDTH * sizeof(vector)) {
-    step(rows, WIDTH, pass, operands, at);
+    step(rows, WIDTH, false, pass, values, at);
   }
   for (; at < length; at += sizeof(vector)) {
-    step(rows, 1, pass, operands, at);
+    step(rows, 1, false, pass, values, at);
   }
 }
 
-TARGET void PASS_NAME(const int32_t *pass, uint8_t *const *operands, size_t length) {
+TARGET void PASS_NAME(const int32_t *pass, const union value *values, size_t length) {
   switch (pass[PASS_PRODUCT_ROWS]) {
     case 0:
-      sweep(0, pass, operands, length);
+      sweep(0, pass, values, length);
       break;
     case 1:
-      sweep(1, pass, operands, length);
+      sweep(1, pass, values, length);
       break;
     case 2:
-      sweep(2, pass, operands, length);
+      sweep(2, pass, values, length);
       break;
     case 3:
-      sweep(3, pass, operands, length);
+      sweep(3, pass, values, length);
       break;
     default:
-      sweep(MAX_PRODUCT_ROWS, pass, operands, length);
+      sweep(MAX_PRODUCT_ROWS, pass, values, length);
       break;
   }
 }

@@ -1,5 +1,5 @@
 /* A byte at a time, for runs too short to fill a vector. */
-#include "tables.h"
+#include "kernel.h"
 
 #define PASS_NAME scalar_pass
 #define TARGET
@@ -7,7 +7,7 @@
 
 typedef uint8_t vector;
 typedef uint8_t multiplicand;
-typedef int32_t factor;
+typedef const uint8_t *factor;
 
 static inline vector zero(void) {
   return 0;
@@ -29,12 +29,12 @@ static inline multiplicand prepare(vector value) {
   return value;
 }
 
-static inline factor factor_of(int32_t coefficient) {
-  return coefficient;
+static inline factor factor_of(union value coefficient) {
+  return coefficient.nibbles;
 }
 
 static inline vector multiply(factor by, multiplicand value) {
-  return nibble_products[by][0][value & 0x0f] ^ nibble_products[by][1][value >> 4];
+  return by[value & 0x0f] ^ by[16 + (value >> 4)];
 }
 
 #include "pass.h"

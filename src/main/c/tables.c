@@ -1,9 +1,10 @@
-#include "tables.h"
+/* Multiplication by each element of GF(2^8), in the forms that the instruction sets take. */
+#include "kernel.h"
 
 #define POLYNOMIAL 0x11d
 
-_Alignas(64) uint8_t nibble_products[256][2][16];
-_Alignas(64) uint64_t bit_matrices[256];
+union value bit_matrices[FIRST_OPERAND], nibble_products[FIRST_OPERAND];
+static _Alignas(LINE) uint8_t products[FIRST_OPERAND][32];
 
 static uint8_t multiply(unsigned a, unsigned b) {
   unsigned product = 0;
@@ -27,11 +28,12 @@ static uint64_t bit_matrix(unsigned factor) {
 }
 
 __attribute__((constructor)) static void fill_tables(void) {
-  for (unsigned factor = 0; factor < 256; factor++) {
-    bit_matrices[factor] = bit_matrix(factor);
+  for (unsigned factor = 0; factor < FIRST_OPERAND; factor++) {
+    bit_matrices[factor].matrix = bit_matrix(factor);
+    nibble_products[factor].nibbles = products[factor];
     for (unsigned nibble = 0; nibble < 16; nibble++) {
-      nibble_products[factor][0][nibble] = multiply(factor, nibble);
-      nibble_products[factor][1][nibble] = multiply(factor, nibble << 4);
+      products[factor][nibble] = multiply(factor, nibble);
+      products[factor][16 + nibble] = multiply(factor, nibble << 4);
     }
   }
 }

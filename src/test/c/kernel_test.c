@@ -106,14 +106,16 @@ static void add_term(int target, int source, int coefficient) {
   }
 }
 
-static void emit_row(int target) {
-  emit(target);
-  int scaled = *emit(below(3));
-  int plain = *emit(below(3));
-  for (int term = 0; term < scaled + plain; term++) {
-    int source = *emit(random_operand(true));
-    add_term(target, source, term < scaled ? *emit(below(256)) : 1);
+static int emit_source(void) {
+  return *emit(FIRST_OPERAND + random_operand(true)) - FIRST_OPERAND;
+}
+
+static void emit_row(int target, const int32_t *counts) {
+  for (int term = 0; term < counts[ROW_SCALED] + counts[ROW_PLAIN]; term++) {
+    int source = emit_source();
+    add_term(target, source, term < counts[ROW_SCALED] ? *emit(below(256)) : 1);
   }
+  emit(FIRST_OPERAND + target);
 }
 
 static void emit_pass(int product_rows, int rows) {
@@ -126,22 +128,32 @@ static void emit_pass(int product_rows, int rows) {
   for (int r = 0; r < rows; r++) {
     trial.readable[targets[r]] = false;
   }
-  int32_t *start = emit(0);
+  int32_t *pass = emit(0);
   emit(product_rows);
   emit(rows - product_rows);
-  for (int left = *emit(product_rows == 0 ? 0 : below(8)); left > 0; left--) {
-    int source = *emit(random_operand(true));
+  emit(product_rows == 0 ? 0 : below(8));
+  int own_terms = below(3) == 0 ? 1 : 4;
+  for (int r = 0; r < rows; r++) {
+    emit(r < product_rows ? below(own_terms) : 0);
+    emit(below(own_terms));
+  }
+  int first_reference = trial.words;
+  for (int left = pass[PASS_SHARED]; left > 0; left--) {
+    int source = emit_source();
     for (int r = 0; r < product_rows; r++) {
       add_term(targets[r], source, *emit(below(256)));
     }
   }
   for (int r = 0; r < rows; r++) {
-    emit_row(targets[r]);
+    emit_row(targets[r], pass + PASS_HEADER + ROW_COUNTS * r);
   }
   for (int r = 0; r < rows; r++) {
     trial.readable[targets[r]] = true;
   }
-  *start = (int32_t)(trial.program + trial.words - start);
+  pass[PASS_REFERENCES] = trial.words - first_reference;
+  if (trial.program[MOST_REFERENCES] < pass[PASS_REFERENCES]) {
+    trial.program[MOST_REFERENCES] = pass[PASS_REFERENCES];
+  }
 }
 
 static void make_trial(int number) {
@@ -156,6 +168,7 @@ static void make_trial(int number) {
   emit(trial.operands - trial.buffers);
   int32_t *passes = emit(0);
   emit(LINE * (1 + below(40)));
+  emit(0);
   place_blocks();
 
   int unwritten = 0;

@@ -7,14 +7,21 @@ import java.util.List;
 /** Writes a program in the format that {@code kernel.h} describes. */
 final class NativeProgram {
   private static final int LINE = 64;
+  private static final int FIRST_OPERAND = 256;
 
   /** What the live slots of a tile may fill of a core's second-level cache. */
-  private static final int CACHE_BYTES = 256 << 10;
+  private static final int CACHE_BYTES = 512 << 10;
 
   /** Shorter tiles end before the processor's prefetchers have found their streams. */
-  private static final int MIN_TILE = 2048;
+  private static final int MIN_TILE = 4096;
 
   private static final int MAX_TILE = 16 << 10;
+
+  /** From 128 KiB on, malloc may map new pages for every run, which halves the speed. */
+  private static final int SCRATCH_BYTES = 96 << 10;
+
+  /** Scratch space may outgrow its share rather than make tiles shorter than this. */
+  private static final int MIN_SCRATCH_TILE = 1024;
 
   /** With {@link Schedule#MAX_SLOTS} temporaries, each still gets a line. */
   private static final int MAX_SCRATCH_BYTES = Schedule.MAX_SLOTS * LINE;
@@ -36,44 +43,54 @@ final class NativeProgram {
 
   static int[] encode(Program program) {
     NativeProgram encoder = new NativeProgram(program);
-    encoder.writeHeader();
-    for (Pass pass : program.passes()) {
-      encoder.writePass(pass);
-    }
+    encoder.writeProgram();
     return Arrays.copyOf(encoder.words, encoder.size);
   }
 
-  private void writeHeader() {
+  private void writeProgram() {
     int buffers = write(0);
     write(program.scratchTiles());
     write(program.passes().size());
     write(tileLength());
+    int mostReferences = write(0);
     for (Footprint footprint : program.footprints()) {
       for (int subPacket : footprint.named()) {
-        operandOf[footprint.block() * program.subPackets() + subPacket] = words[buffers]++;
+        operandOf[footprint.block() * program.subPackets() + subPacket] =
+            FIRST_OPERAND + words[buffers]++;
         write(footprint.block());
         write(subPacket);
       }
     }
     for (int slot = program.blocks() * program.subPackets(); slot < program.slots(); slot++) {
-      operandOf[slot] = words[buffers] + program.scratchTile(slot);
+      operandOf[slot] = FIRST_OPERAND + words[buffers] + program.scratchTile(slot);
+    }
+    for (Pass pass : program.passes()) {
+      int references = writePass(pass);
+      words[mostReferences] = Math.max(words[mostReferences], references);
     }
   }
 
   private int tileLength() {
     int tile = CACHE_BYTES / Math.max(1, program.liveSlots());
     tile = Math.max(MIN_TILE, Math.min(MAX_TILE, tile));
-    return Integer.highestOneBit(
-        Math.min(tile, MAX_SCRATCH_BYTES / Math.max(1, program.scratchTiles())));
+    int scratchTiles = Math.max(1, program.scratchTiles());
+    tile = Math.min(tile, Math.max(MIN_SCRATCH_TILE, SCRATCH_BYTES / scratchTiles));
+    return Integer.highestOneBit(Math.min(tile, MAX_SCRATCH_BYTES / scratchTiles));
   }
 
-  private void writePass(Pass pass) {
+  /** Returns the number of references. */
+  private int writePass(Pass pass) {
     List<Row> rows = pass.rows();
     int productRows = pass.productRows();
-    int start = write(0);
+    int references = write(0);
     write(productRows);
     write(rows.size() - productRows);
     int sharedSources = write(0);
+    int counts = size;
+    for (int i = 0; i < 2 * rows.size(); i++) {
+      write(0);
+    }
+    int firstReference = size;
 
     findSharedColumns(pass);
     for (int slot : pass.sources()) {
@@ -86,9 +103,10 @@ final class NativeProgram {
       }
     }
     for (int r = 0; r < rows.size(); r++) {
-      writeRow(rows.get(r), r < productRows);
+      writeRow(rows.get(r), r < productRows, counts + 2 * r);
     }
-    words[start] = size - start;
+    words[references] = size - firstReference;
+    return words[references];
   }
 
   /**
@@ -116,10 +134,8 @@ final class NativeProgram {
     }
   }
 
-  private void writeRow(Row row, boolean takesShared) {
-    write(operandOf[row.target()]);
-    int scaledTerms = write(0);
-    int plainTerms = write(0);
+  private void writeRow(Row row, boolean takesShared, int scaledTerms) {
+    int plainTerms = scaledTerms + 1;
     for (int term = 0; term < row.size(); term++) {
       if (row.coefficient(term) != 1 && columnOf[row.source(term)] == 0) {
         words[scaledTerms]++;
@@ -133,6 +149,7 @@ final class NativeProgram {
         write(operandOf[row.source(term)]);
       }
     }
+    write(operandOf[row.target()]);
   }
 
   /** Returns the word's index, so that a count can be filled in later. */

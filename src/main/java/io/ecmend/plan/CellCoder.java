@@ -11,11 +11,15 @@ import org.jspecify.annotations.Nullable;
 public final class CellCoder {
   private final Planner planner;
   private final Kernel kernel;
+  private final LastPlan bodyPlan;
+  private final LastPlan tailPlan;
 
   /** A coder that any number of threads may share. */
   public CellCoder(Planner planner, Kernel kernel) {
     this.planner = planner;
     this.kernel = kernel;
+    bodyPlan = new LastPlan(planner);
+    tailPlan = new LastPlan(planner.tail());
   }
 
   /**
@@ -38,8 +42,8 @@ public final class CellCoder {
     }
     CellLayout layout = new CellLayout(length, code.subPackets());
     int stride = layout.subPacketLength();
-    Optional<Plan> body = plan(planner, given, wantedBlocks, stride);
-    Optional<Plan> tail = plan(planner.tail(), given, wantedBlocks, layout.tailLength());
+    Optional<Plan> body = bodyPlan.get(given, wantedBlocks, stride);
+    Optional<Plan> tail = tailPlan.get(given, wantedBlocks, layout.tailLength());
     if ((stride > 0 && body.isEmpty()) || (layout.tailLength() > 0 && tail.isEmpty())) {
       return false;
     }
@@ -55,9 +59,32 @@ public final class CellCoder {
     return true;
   }
 
-  private static Optional<Plan> plan(Planner planner, BitSet given, BitSet wanted, int bytes) {
-    return bytes == 0
-        ? Optional.empty()
-        : planner.plan(Request.ofBlocks(planner.code(), given, wanted));
+  /**
+   * A caller repeats one pattern stripe after stripe, and asking the planner's shared cache takes a
+   * lock and a good part of a small cell's time.
+   */
+  private static final class LastPlan {
+    private record Entry(BitSet given, BitSet wanted, Optional<Plan> plan) {}
+
+    private final Planner planner;
+    private volatile @Nullable Entry last;
+
+    LastPlan(Planner planner) {
+      this.planner = planner;
+    }
+
+    /** Keeps {@code given}, which must not change afterwards. */
+    Optional<Plan> get(BitSet given, BitSet wanted, int bytes) {
+      if (bytes == 0) {
+        return Optional.empty();
+      }
+      Entry entry = last;
+      if (entry == null || !entry.given().equals(given) || !entry.wanted().equals(wanted)) {
+        BitSet kept = (BitSet) wanted.clone();
+        entry = new Entry(given, kept, planner.plan(Request.ofBlocks(planner.code(), given, kept)));
+        last = entry;
+      }
+      return entry.plan();
+    }
   }
 }
