@@ -4,7 +4,7 @@
 #ifdef __x86_64__
 #include <immintrin.h>
 
-#define PASS_NAME avx2_pass
+#define TILE_FUNCTION avx2_tile
 #define TARGET __attribute__((target("avx2")))
 #define WIDTH 2
 

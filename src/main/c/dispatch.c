@@ -1,4 +1,6 @@
-/* Finds out which instruction sets the processor and the operating system support. */
+/* Finds out about the processor: which instruction sets it runs, and what cache it has. */
+#include <unistd.h>
+
 #include "kernel.h"
 
 #if defined(__x86_64__)
@@ -13,8 +15,8 @@ static bool has_avx2(void) {
 }
 
 static const struct instruction_set SETS[] = {
-    {"gfni", has_gfni, gfni_pass, bit_matrices},
-    {"avx2", has_avx2, avx2_pass, nibble_products},
+    {"gfni", has_gfni, gfni_tile, bit_matrices},
+    {"avx2", has_avx2, avx2_tile, nibble_products},
 };
 
 #elif defined(__aarch64__)
@@ -24,11 +26,21 @@ static bool has_neon(void) {
   return true;
 }
 
-static const struct instruction_set SETS[] = {{"neon", has_neon, neon_pass, nibble_products}};
+static const struct instruction_set SETS[] = {{"neon", has_neon, neon_tile, nibble_products}};
 
 #else
 #error "There is no native kernel for this processor."
 #endif
+
+size_t cache_ways;
+
+/* Once, because the answer comes from CPUID, which is slow in a virtual machine. */
+__attribute__((constructor)) static void find_cache_ways(void) {
+#ifdef _SC_LEVEL1_DCACHE_ASSOC
+  long ways = sysconf(_SC_LEVEL1_DCACHE_ASSOC);
+  cache_ways = ways > 0 ? (size_t)ways : 0;
+#endif
+}
 
 const struct instruction_set *supported_instruction_set(int index) {
   for (size_t i = 0; i < sizeof SETS / sizeof *SETS; i++) {

@@ -4,7 +4,7 @@
 #ifdef __x86_64__
 #include <immintrin.h>
 
-#define PASS_NAME gfni_pass
+#define TILE_FUNCTION gfni_tile
 #define TARGET __attribute__((target("avx512f,avx512bw,gfni")))
 #define WIDTH 4
 #define TERMS_AT_ONCE 2

@@ -3,7 +3,7 @@
  *
  * A program is an array of 32-bit words, written by NativeProgram.java:
  *
- *   program  buffer operands, scratch operands, passes, tile length, most references in a pass,
+ *   program  buffer operands, scratch operands, passes, tile length, references in all passes,
  *            (block, sub-packet) for each buffer operand, pass...
  *   pass     references, product rows, XOR rows, shared sources,
  *            (scaled terms, plain terms) for each row, and then the references:
@@ -21,7 +21,7 @@
 #include <stdint.h>
 
 /* Changes whenever the program format or a JNI signature does. NativeLibrary.java has its twin. */
-#define INTERFACE_VERSION 2
+#define INTERFACE_VERSION 3
 
 /* The most product rows in a pass. Their sums must fit the 16 registers of AVX2. */
 #define MAX_PRODUCT_ROWS 4
@@ -29,15 +29,18 @@
 /* A cache line, and a multiple of every vector's length. So is a program's tile length. */
 #define LINE 64
 
+/* What the widest instruction set covers in one step. */
+#define SLICE 256
+
 #define FIRST_OPERAND 256
 
 #define UNROLLED _Pragma("GCC unroll 4")
 
-enum { BUFFER_OPERANDS, SCRATCH_OPERANDS, PASSES, TILE_LENGTH, MOST_REFERENCES, PROGRAM_HEADER };
+enum { BUFFER_OPERANDS, SCRATCH_OPERANDS, PASSES, TILE_LENGTH, REFERENCES, PROGRAM_HEADER };
 enum { PASS_REFERENCES, PASS_PRODUCT_ROWS, PASS_XOR_ROWS, PASS_SHARED, PASS_HEADER };
 enum { ROW_SCALED, ROW_PLAIN, ROW_COUNTS };
 
-/* What a reference stands for. Looking them up before a pass takes a load out of every term. */
+/* What a reference stands for. Looking them up before a tile takes a load out of every term. */
 union value {
   uint8_t *bytes;
   /* The 8 x 8 bit matrix for GF2P8AFFINEQB. GFNI's own multiplication has another polynomial. */
@@ -49,13 +52,27 @@ union value {
 /* The value of each coefficient in both forms, filled in when the library loads. */
 extern union value bit_matrices[FIRST_OPERAND], nibble_products[FIRST_OPERAND];
 
-/* Runs one pass over `length` bytes of each operand: a whole number of vectors. */
-typedef void pass_function(const int32_t *pass, const union value *values, size_t length);
+static inline const int32_t *references_of(const int32_t *pass) {
+  return pass + PASS_HEADER + ROW_COUNTS * (pass[PASS_PRODUCT_ROWS] + pass[PASS_XOR_ROWS]);
+}
+
+/* The first `length` bytes of each operand: a whole number of vectors. */
+struct tile {
+  const int32_t *passes;
+  int32_t pass_count;
+  /* One for each reference of each pass. */
+  const union value *values;
+  size_t length;
+  /* Whether it pays to change passes after every slice. */
+  bool sliced;
+};
+
+typedef void tile_function(const struct tile *tile);
 
 struct instruction_set {
   const char *name;
   bool (*is_supported)(void);
-  pass_function *run_pass;
+  tile_function *run_tile;
   const union value *coefficients;
 };
 
@@ -66,7 +83,10 @@ struct block {
   int64_t stride;
 };
 
-pass_function gfni_pass, avx2_pass, neon_pass, scalar_pass;
+tile_function gfni_tile, avx2_tile, neon_tile, scalar_tile;
+
+/* How many lines that share a set the first-level cache holds; 0 if that is unknown. */
+extern size_t cache_ways;
 
 /* The instruction sets that this processor has, fastest first; NULL after the last. */
 const struct instruction_set *supported_instruction_set(int index);

@@ -4,7 +4,7 @@
 #ifdef __aarch64__
 #include <arm_neon.h>
 
-#define PASS_NAME neon_pass
+#define TILE_FUNCTION neon_tile
 #define TARGET
 #define WIDTH 4
 

@@ -1,7 +1,7 @@
 /*
  * The one loop of every instruction set. The file that includes it first defines:
  *
- *   PASS_NAME, TARGET   the pass_function to define, and its attributes
+ *   TILE_FUNCTION       the function to define, with TARGET for its attributes
  *   WIDTH               how many vectors of each row are summed at once
  *   vector              with zero, load, store and add
  *   multiplicand        a vector made ready, by prepare, for several multiplications
@@ -21,7 +21,7 @@
 #endif
 
 /* Far enough to hide the second-level cache, near enough to stay in the first until used. */
-#define PREFETCH_DISTANCE 384
+#define PREFETCH_DISTANCE 256
 
 /* A prefetch never faults, but a pointer past its buffer would be undefined. */
 SPECIALIZED void prefetch(int width, const uint8_t *source) {
@@ -111,37 +111,70 @@ SPECIALIZED void step(int rows, int width, bool dense, const int32_t *pass, cons
   }
 }
 
-SPECIALIZED void sweep(int rows, const int32_t *pass, const union value *values, size_t length) {
-  size_t at = 0;
+SPECIALIZED void sweep(int rows, const int32_t *pass, const union value *values, size_t at,
+                       size_t end) {
   if (rows > 1 && pass[PASS_REFERENCES] == pass[PASS_SHARED] * (1 + rows) + rows) {
-    for (; at + WIDTH * sizeof(vector) <= length; at += WIDTH * sizeof(vector)) {
+    for (; at + WIDTH * sizeof(vector) <= end; at += WIDTH * sizeof(vector)) {
       step(rows, WIDTH, true, pass, values, at);
     }
   }
-  for (; at + WIDTH * sizeof(vector) <= length; at += WIDTH * sizeof(vector)) {
+  for (; at + WIDTH * sizeof(vector) <= end; at += WIDTH * sizeof(vector)) {
     step(rows, WIDTH, false, pass, values, at);
   }
-  for (; at < length; at += sizeof(vector)) {
+  for (; at < end; at += sizeof(vector)) {
     step(rows, 1, false, pass, values, at);
   }
 }
 
-TARGET void PASS_NAME(const int32_t *pass, const union value *values, size_t length) {
-  switch (pass[PASS_PRODUCT_ROWS]) {
-    case 0:
-      sweep(0, pass, values, length);
-      break;
-    case 1:
-      sweep(1, pass, values, length);
-      break;
-    case 2:
-      sweep(2, pass, values, length);
-      break;
-    case 3:
-      sweep(3, pass, values, length);
-      break;
-    default:
-      sweep(MAX_PRODUCT_ROWS, pass, values, length);
-      break;
+/* Makes the number of product rows a constant for `call`. */
+#define WITH_ROWS_OF(pass, call, ...)      \
+  switch (pass[PASS_PRODUCT_ROWS]) {       \
+    case 0:                                \
+      call(0, __VA_ARGS__);                \
+      break;                               \
+    case 1:                                \
+      call(1, __VA_ARGS__);                \
+      break;                               \
+    case 2:                                \
+      call(2, __VA_ARGS__);                \
+      break;                               \
+    case 3:                                \
+      call(3, __VA_ARGS__);                \
+      break;                               \
+    default:                               \
+      call(MAX_PRODUCT_ROWS, __VA_ARGS__); \
+      break;                               \
+  }
+
+/* Inlined, its loops would lose registers to those around it. */
+TARGET __attribute__((noinline)) static void run_pass(const int32_t *pass,
+                                                      const union value *values, size_t at,
+                                                      size_t end){
+    WITH_ROWS_OF(pass, sweep, pass, values, at, end)}
+
+/* Takes each whole slice through all passes, and returns where the rest begins. */
+TARGET __attribute__((noinline)) static size_t run_slices(struct tile tile) {
+  size_t at = 0;
+  for (; at + SLICE <= tile.length; at += SLICE) {
+    const int32_t *pass = tile.passes;
+    const union value *values = tile.values;
+    for (int32_t left = tile.pass_count; left > 0; left--) {
+      WITH_ROWS_OF(pass, step, WIDTH, false, pass, values, at)
+      values += pass[PASS_REFERENCES];
+      pass = references_of(pass) + pass[PASS_REFERENCES];
+    }
+  }
+  return at;
+}
+
+TARGET void TILE_FUNCTION(const struct tile *tile) {
+  /* The narrower instruction sets wait for their arithmetic, not for the cache. */
+  size_t at = WIDTH * sizeof(vector) == SLICE && tile->sliced ? run_slices(*tile) : 0;
+  const int32_t *pass = tile->passes;
+  const union value *values = tile->values;
+  for (int32_t left = tile->pass_count; left > 0 && at < tile->length; left--) {
+    run_pass(pass, values, at, tile->length);
+    values += pass[PASS_REFERENCES];
+    pass = references_of(pass) + pass[PASS_REFERENCES];
   }
 }

@@ -7,41 +7,61 @@
 /* In a shorter run, the extra tiles that alignment takes cost more than it saves. */
 #define SHORTEST_ALIGNED_RUN 4096
 
+/* Addresses this far apart compete for one set of the first-level cache. */
+#define CACHE_WAY_BYTES 4096
+
+/* Fewer bytes fit the second-level cache, from which whole passes are faster. */
+#define FEWEST_SLICED_BYTES (1 << 20)
+
 struct run {
   const int32_t *program;
-  const int32_t *passes;
-  pass_function *run_pass;
-  /* The value of every reference, and room for those of one pass. */
+  tile_function *run_tile;
+  struct tile tile;
+  /* What each reference stands for, and the memory of the tile's values. */
   union value *table, *values;
   /* The byte of the run at which the buffer operands point. */
   size_t position;
 };
 
-/* Returns the next pass. */
-static const int32_t *run_pass(const struct run *run, const int32_t *pass, size_t length) {
-  const int32_t *references =
-      pass + PASS_HEADER + ROW_COUNTS * (pass[PASS_PRODUCT_ROWS] + pass[PASS_XOR_ROWS]);
-  int32_t count = pass[PASS_REFERENCES];
-  const union value *table = run->table;
-  union value *values = run->values;
-  UNROLLED for (int32_t i = 0; i < count; i++) {
-    values[i] = table[references[i]];
-  }
-  run->run_pass(pass, values, length);
-  return references + count;
-}
-
 static void run_tile(struct run *run, size_t start, size_t length) {
+  union value *table = run->table;
   ptrdiff_t shift = (ptrdiff_t)start - (ptrdiff_t)run->position;
-  union value *operands = run->table + FIRST_OPERAND;
   for (int32_t i = 0, buffers = run->program[BUFFER_OPERANDS]; shift != 0 && i < buffers; i++) {
-    operands[i].bytes += shift;
+    table[FIRST_OPERAND + i].bytes += shift;
   }
   run->position = start;
-  const int32_t *pass = run->passes;
-  for (int32_t left = run->program[PASSES]; left > 0; left--) {
-    pass = run_pass(run, pass, length);
+
+  union value *value = run->values;
+  const int32_t *word = run->tile.passes;
+  for (int32_t left = run->tile.pass_count; left > 0; left--) {
+    int32_t count = word[PASS_REFERENCES];
+    word = references_of(word);
+    UNROLLED for (int32_t i = 0; i < count; i++) {
+      *value++ = table[*word++];
+    }
   }
+  run->tile.length = length;
+  run->run_tile(&run->tile);
+}
+
+/*
+ * With slices, what one pass loads is still in the first-level cache for the next. That needs
+ * operands that spread over its sets, which sub-packets a power of two apart do not.
+ */
+static bool slices_pay(const struct run *run, size_t length) {
+  size_t operands = (size_t)run->program[BUFFER_OPERANDS];
+  if (operands * length < FEWEST_SLICED_BYTES || run->tile.pass_count < 2 ||
+      run->program[SCRATCH_OPERANDS] > 0) {
+    return false;
+  }
+  unsigned places = 0;
+  for (size_t i = 0; i < operands; i++) {
+    uintptr_t address = (uintptr_t)run->table[FIRST_OPERAND + i].bytes;
+    places |= 1u << address % CACHE_WAY_BYTES / SLICE;
+  }
+  /* Half of the cache is for the next slice, which is being prefetched. */
+  size_t room = cache_ways * (CACHE_WAY_BYTES / SLICE) / 2;
+  return operands <= room && operands <= cache_ways * (size_t)__builtin_popcount(places);
 }
 
 /*
@@ -76,7 +96,7 @@ bool run_program(const struct instruction_set *set, const int32_t *program,
   size_t scratch_length = length < tile ? (length / LINE + 1) * LINE : tile;
 
   size_t entries = FIRST_OPERAND + buffers + temporaries;
-  size_t table_length = (entries + (size_t)program[MOST_REFERENCES]) * sizeof(union value);
+  size_t table_length = (entries + (size_t)program[REFERENCES]) * sizeof(union value);
   union value *table = malloc(table_length + LINE + temporaries * scratch_length);
   if (table == NULL) {
     return false;
@@ -93,13 +113,16 @@ bool run_program(const struct instruction_set *set, const int32_t *program,
     operand++->bytes = scratch + i * scratch_length;
   }
 
+  struct run run = {program, set->run_tile,   {place, program[PASSES], table + entries, 0, false},
+                    table,   table + entries, 0};
   if (length < LINE) {
     memcpy(table, nibble_products, FIRST_OPERAND * sizeof *table);
-    run_tile(&(struct run){program, place, scalar_pass, table, table + entries, 0}, 0, length);
+    run.run_tile = scalar_tile;
+    run_tile(&run, 0, length);
   } else {
     memcpy(table, set->coefficients, FIRST_OPERAND * sizeof *table);
-    run_tiles(&(struct run){program, place, set->run_pass, table, table + entries, 0}, tile,
-              length);
+    run.tile.sliced = slices_pay(&run, length);
+    run_tiles(&run, tile, length);
   }
   free(table);
   return true;

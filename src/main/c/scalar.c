@@ -1,7 +1,7 @@
 /* A byte at a time, for runs too short to fill a vector. */
 #include "kernel.h"
 
-#define PASS_NAME scalar_pass
+#define TILE_FUNCTION scalar_tile
 #define TARGET
 #define WIDTH 1
 

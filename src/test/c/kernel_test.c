@@ -15,9 +15,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { MAX_BLOCKS = 24, MAX_SUB_PACKETS = 2, MAX_SCRATCH = 4, MAX_LENGTH = 12000 };
+enum { MAX_BLOCKS = 24, MAX_SUB_PACKETS = 2, MAX_SCRATCH = 4, MAX_LENGTH = 40000 };
 enum { MAX_OPERANDS = MAX_BLOCKS * MAX_SUB_PACKETS + MAX_SCRATCH, MAX_GAP = 70 };
-enum { ARENA = 65536, MAX_WORDS = 8192, FILLER = 0xa5 };
+enum { ARENA = 131072, MAX_WORDS = 8192, FILLER = 0xa5 };
 
 static uint64_t seed = 1;
 static uint8_t products[256][256];
@@ -151,9 +151,7 @@ static void emit_pass(int product_rows, int rows) {
     trial.readable[targets[r]] = true;
   }
   pass[PASS_REFERENCES] = trial.words - first_reference;
-  if (trial.program[MOST_REFERENCES] < pass[PASS_REFERENCES]) {
-    trial.program[MOST_REFERENCES] = pass[PASS_REFERENCES];
-  }
+  trial.program[REFERENCES] += pass[PASS_REFERENCES];
 }
 
 static void make_trial(int number) {
@@ -161,7 +159,15 @@ static void make_trial(int number) {
   trial.sub_packets = 1 + below(MAX_SUB_PACKETS);
   trial.buffers = trial.blocks * trial.sub_packets;
   trial.operands = trial.buffers + below(MAX_SCRATCH + 1);
-  trial.length = number <= 5 * LINE ? number : below(number % 4 == 0 ? MAX_LENGTH : 1200);
+  trial.length = number <= 5 * LINE ? number : below(number % 8 == 0 ? MAX_LENGTH : 1200);
+  if (number % 32 == 31 && number > 5 * LINE) {
+    /* What it takes for slices: many bytes, no scratch, and room in the cache. */
+    trial.length = MAX_LENGTH - below(1000);
+    trial.blocks = MAX_BLOCKS;
+    trial.sub_packets = MAX_SUB_PACKETS;
+    trial.operands = trial.buffers = MAX_BLOCKS * MAX_SUB_PACKETS;
+  }
+  cache_ways = (size_t)below(4) * 16;
   trial.stride = trial.length + below(2) * below(MAX_GAP);
   trial.words = 0;
   emit(trial.buffers);

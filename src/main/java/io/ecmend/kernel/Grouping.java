@@ -105,12 +105,12 @@ final class Grouping {
     }
   }
 
-  /** The row that shares the most sources, and at least half of its own; else -1. */
+  /** The row that shares the most sources, and more than half of its own; else -1. */
   private int bestOf(BitSet candidates, boolean mayMultiply) {
     int best = -1;
     for (int i = candidates.nextSetBit(0); i >= 0; i = candidates.nextSetBit(i + 1)) {
       Row row = rows.get(i);
-      if (2 * shared[i] >= row.size()
+      if (2 * shared[i] > row.size()
           && (best < 0 || shared[i] > shared[best])
           && (mayMultiply || row.isXor())) {
         best = i;

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /** The functions of {@code jni.c}. {@link NativeLoader} must have loaded them. */
 final class NativeLibrary {
   /** As in {@code kernel.h}. */
-  static final int INTERFACE_VERSION = 2;
+  static final int INTERFACE_VERSION = 3;
 
   private NativeLibrary() {}
 

@@ -52,7 +52,7 @@ final class NativeProgram {
     write(program.scratchTiles());
     write(program.passes().size());
     write(tileLength());
-    int mostReferences = write(0);
+    int allReferences = write(0);
     for (Footprint footprint : program.footprints()) {
       for (int subPacket : footprint.named()) {
         operandOf[footprint.block() * program.subPackets() + subPacket] =
@@ -66,7 +66,7 @@ final class NativeProgram {
     }
     for (Pass pass : program.passes()) {
       int references = writePass(pass);
-      words[mostReferences] = Math.max(words[mostReferences], references);
+      words[allReferences] += references;
     }
   }
 

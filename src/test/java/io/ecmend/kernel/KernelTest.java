@@ -11,6 +11,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Every kernel against a plain computation in Hadoop's field. */
@@ -41,6 +42,15 @@ class KernelTest {
         new Trial(RandomSchedules.next(random), length, length, random).checkEveryKernel();
       }
     }
+  }
+
+  /** The native kernel takes such runs through all passes a slice at a time. */
+  @Test
+  void longRunsWithoutTemporaries() {
+    Stream.generate(() -> RandomSchedules.next(random))
+        .filter(schedule -> schedule.temporaries() == 0 && schedule.rows().size() > 5)
+        .limit(8)
+        .forEach(schedule -> new Trial(schedule, 116_224, 116_001, random).checkEveryKernel());
   }
 
   @Test

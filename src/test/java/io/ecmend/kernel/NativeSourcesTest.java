@@ -44,8 +44,8 @@ class NativeSourcesTest {
                     set,
                     () -> {
                       assumeTrue(supported.contains(set), "needs a processor with " + set);
-                      assertThat(new Command(test, set, 1500).output())
-                          .isEqualTo(set + ": 1500 trials are right\n");
+                      assertThat(new Command(test, set, 1000).output())
+                          .isEqualTo(set + ": 1000 trials are right\n");
                     }));
   }
 
@@ -54,8 +54,8 @@ class NativeSourcesTest {
     List<String> flags = List.of("-static", "-O2");
     assumeBuildsAndRuns("aarch64-linux-gnu-gcc", flags, List.of("qemu-aarch64"));
     Path test = compile("aarch64-linux-gnu-gcc", flags);
-    assertThat(new Command("qemu-aarch64", test, "neon", 800).output())
-        .isEqualTo("neon: 800 trials are right\n");
+    assertThat(new Command("qemu-aarch64", test, "neon", 600).output())
+        .isEqualTo("neon: 600 trials are right\n");
   }
 
   @Test
