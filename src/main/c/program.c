@@ -57,7 +57,7 @@ static bool slices_pay(const struct run *run, size_t length) {
   unsigned places = 0;
   for (size_t i = 0; i < operands; i++) {
     uintptr_t address = (uintptr_t)run->table[FIRST_OPERAND + i].bytes;
-    places |= 1u << address % CACHE_WAY_BYTES / SLICE;
+    places |= 1u << (address % CACHE_WAY_BYTES / SLICE);
   }
   /* Half of the cache is for the next slice, which is being prefetched. */
   size_t room = cache_ways * (CACHE_WAY_BYTES / SLICE) / 2;
@@ -113,8 +113,12 @@ bool run_program(const struct instruction_set *set, const int32_t *program,
     operand++->bytes = scratch + i * scratch_length;
   }
 
-  struct run run = {program, set->run_tile,   {place, program[PASSES], table + entries, 0, false},
-                    table,   table + entries, 0};
+  union value *values = table + entries;
+  struct run run = {.program = program,
+                    .run_tile = set->run_tile,
+                    .tile = {.passes = place, .pass_count = program[PASSES], .values = values},
+                    .table = table,
+                    .values = values};
   if (length < LINE) {
     memcpy(table, nibble_products, FIRST_OPERAND * sizeof *table);
     run.run_tile = scalar_tile;

@@ -37,6 +37,10 @@ final class Ranges {
           "the schedule has %d blocks, but there are %d buffers and %d offsets"
               .formatted(blocks, buffers.length, offsets.length));
     }
+    if (length < 0 || stride < 0) {
+      throw new IllegalArgumentException(
+          "neither may be negative, but length=" + length + ", stride=" + stride);
+    }
     Program program = schedule.program();
     @Nullable ByteBuffer[] named = new ByteBuffer[blocks];
     int[] layout = new int[2 * blocks];
@@ -94,10 +98,6 @@ final class Ranges {
 
   private void checkBounds(Footprint footprint) {
     int block = footprint.block();
-    if (length < 0 || stride(block) < 0) {
-      throw new IllegalArgumentException(
-          "neither may be negative, but length=" + length + ", stride=" + stride(block));
-    }
     ByteBuffer buffer = buffers[block];
     if (buffer == null) {
       throw new IllegalArgumentException("block " + block + " is needed, but its buffer is null");

@@ -78,6 +78,16 @@ class RangesTest {
   }
 
   @Test
+  void aNegativeLengthWhereOnlyTemporariesAreNamed() {
+    Schedule schedule = new Schedule(1, 1, 1, List.of(RandomSchedules.row(random, 1)));
+    for (Kernel kernel : Kernels.available()) {
+      assertThatIllegalArgumentException()
+          .isThrownBy(() -> kernel.run(schedule, new ByteBuffer[1], new int[1], 0, -1))
+          .withMessageContaining("negative");
+    }
+  }
+
+  @Test
   void anOutputOverAnotherViewOfItsArray() {
     ByteBuffer whole = filled(false, 1000);
     ByteBuffer[] views = {whole.slice(1, 500), whole.slice(500, 500)};
