@@ -17,6 +17,9 @@ final class NativeProgram {
 
   private static final int MAX_TILE = 16 << 10;
 
+  /** The tile of a program that reads nothing twice. */
+  private static final int WHOLE_RUN = 1 << 30;
+
   /** From 128 KiB on, malloc may map new pages for every run, which halves the speed. */
   private static final int SCRATCH_BYTES = 96 << 10;
 
@@ -71,6 +74,9 @@ final class NativeProgram {
   }
 
   private int tileLength() {
+    if (program.passes().size() == 1 && program.scratchTiles() == 0) {
+      return WHOLE_RUN;
+    }
     int tile = CACHE_BYTES / Math.max(1, program.liveSlots());
     tile = Math.max(MIN_TILE, Math.min(MAX_TILE, tile));
     int scratchTiles = Math.max(1, program.scratchTiles());
