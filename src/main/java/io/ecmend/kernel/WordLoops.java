@@ -29,11 +29,21 @@ final class WordLoops {
   /** sum = 2 × sum + a + b. */
   static void doubleAndAdd(long[] sum, long[] a, long[] b, int words) {
     for (int i = 0; i < words; i++) {
-      long word = sum[i];
-      long top = word & TOP_BITS;
-      // Turns each 0x80 into 0x7f. Few processors can multiply vectors of longs.
-      long overflowed = top - (top >>> 7);
-      sum[i] = ((word ^ top) << 1) ^ (overflowed & REDUCTION) ^ a[i] ^ b[i];
+      sum[i] = twice(sum[i]) ^ a[i] ^ b[i];
     }
+  }
+
+  /** sum = 2 × sum + a + b + c + d. */
+  static void doubleAndAdd(long[] sum, long[] a, long[] b, long[] c, long[] d, int words) {
+    for (int i = 0; i < words; i++) {
+      sum[i] = twice(sum[i]) ^ a[i] ^ b[i] ^ c[i] ^ d[i];
+    }
+  }
+
+  private static long twice(long word) {
+    long top = word & TOP_BITS;
+    // Turns each 0x80 into 0x7f. Few processors can multiply vectors of longs.
+    long overflowed = top - (top >>> 7);
+    return ((word ^ top) << 1) ^ (overflowed & REDUCTION);
   }
 }

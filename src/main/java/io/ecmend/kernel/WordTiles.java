@@ -97,9 +97,12 @@ final class WordTiles {
       int added;
       if (bit == topBit) {
         added = add(sum, addends[0], 1, count, words);
-      } else {
+      } else if (count <= 2) {
         WordLoops.doubleAndAdd(sum, addends[0], addends[1], words);
         added = 2;
+      } else {
+        WordLoops.doubleAndAdd(sum, addends[0], addends[1], addends[2], addends[3], words);
+        added = 4;
       }
       while (added < count) {
         added = add(sum, sum, added, count, words);
