@@ -23,8 +23,26 @@ record Comparison(Operation operation, Shape shape, Coder coder, Coder peer, dou
 
   private static final Shape HEADLINE = Shape.parse("HASHTAG9-6-3");
   private static final List<Shape> RS = List.of(Shape.parse("RS-6-3"), Shape.parse("RS-10-4"));
+
+  /** The policies that stand for their families in native encoding and repair. */
   private static final Map<String, Double> ENCODE_TARGETS =
-      Map.of("HASHTAG9-6-3", 1.3, "PIGGYBACK-10-4", 1.3, "PYRAMID-6-4", 1.3, "LESS4-10-4", 0.8);
+      Map.of(
+          "HASHTAG9-6-3",
+          1.3,
+          "HASHTAG64-10-4",
+          0.0,
+          "PIGGYBACK-10-4",
+          1.3,
+          "PIGGYBACK-RSR2-10-4",
+          0.0,
+          "PYRAMID-6-4",
+          1.3,
+          "TWOCLASS-5-5",
+          0.0,
+          "XORLRC2-8-7",
+          0.0,
+          "LESS4-10-4",
+          0.8);
 
   /** Every row, with the project's targets. */
   static List<Comparison> all() {
@@ -39,9 +57,11 @@ record Comparison(Operation operation, Shape shape, Coder coder, Coder peer, dou
     }
     rows.add(new Comparison(Operation.ENCODE, HEADLINE, Coder.NATIVE, Coder.RS_JAVA, 50));
     for (Shape shape : Shape.shipped()) {
-      double target = ENCODE_TARGETS.getOrDefault(shape.toString(), 0.0);
-      rows.add(new Comparison(Operation.ENCODE, shape, Coder.NATIVE, Coder.ISAL, target));
-      rows.add(new Comparison(Operation.REPAIR, shape, Coder.NATIVE, Coder.ISAL, 0));
+      Double target = ENCODE_TARGETS.get(shape.toString());
+      if (target != null) {
+        rows.add(new Comparison(Operation.ENCODE, shape, Coder.NATIVE, Coder.ISAL, target));
+        rows.add(new Comparison(Operation.REPAIR, shape, Coder.NATIVE, Coder.ISAL, 0));
+      }
       rows.add(new Comparison(Operation.DECODE, shape, Coder.NATIVE, Coder.ISAL, 0.5));
       if (shape.codec().matches("hashtag.*|piggyback.*|g?pyramid")) {
         rows.add(new Comparison(Operation.ENCODE, shape, Coder.JAVA, Coder.RS_JAVA, 6));

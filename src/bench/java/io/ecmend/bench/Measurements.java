@@ -39,7 +39,7 @@ final class Measurements {
 
   static Speeds speeds(Comparison row, BitSet lost, int cellLength) throws RunnerException {
     String method = row.operation() == Operation.ENCODE ? "encode" : "decode";
-    int warmUpPairs = row.peer() == Coder.RS_JAVA ? 16 : 7;
+    int warmUpPairs = row.peer() == Coder.RS_JAVA ? 14 : 8;
     ChainedOptionsBuilder options =
         options(CoderBenchmark.class, method, row.shape(), row.coder())
             .param("coder", row.coder().name())
