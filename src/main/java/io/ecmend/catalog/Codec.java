@@ -20,17 +20,34 @@ public final class Codec {
   }
 
   private final String name;
+  private final boolean mds;
   private final Construction construction;
   private final Map<List<Integer>, Planner> planners = new ConcurrentHashMap<>();
 
-  Codec(String name, Construction construction) {
+  /** A codec whose every shape survives any m losses. */
+  static Codec mds(String name, Construction construction) {
+    return new Codec(name, true, construction);
+  }
+
+  /** A codec for which some k blocks do not suffice. */
+  static Codec nonMds(String name, Construction construction) {
+    return new Codec(name, false, construction);
+  }
+
+  private Codec(String name, boolean mds, Construction construction) {
     this.name = name;
+    this.mds = mds;
     this.construction = construction;
   }
 
   /** The name in a policy's schema, in lower case. */
   public String name() {
     return name;
+  }
+
+  /** Whether any k blocks give back the data, as HDFS assumes of every codec. */
+  public boolean isMds() {
+    return mds;
   }
 
   /**

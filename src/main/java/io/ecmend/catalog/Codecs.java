@@ -16,10 +16,10 @@ import java.util.Optional;
 /** Every codec name and every shipped policy. */
 public final class Codecs {
   /** Hadoop's own {@code rs}, for which ecmend only offers faster coders. */
-  public static final Codec RS = new Codec("rs", ReedSolomon::code);
+  public static final Codec RS = Codec.mds("rs", ReedSolomon::code);
 
   /** Hadoop's own {@code xor}, for which ecmend only offers faster coders. */
-  public static final Codec XOR = new Codec("xor", Xor::code);
+  public static final Codec XOR = Codec.mds("xor", Xor::code);
 
   private static final List<Codec> ADDED =
       List.of(
@@ -32,14 +32,14 @@ public final class Codecs {
           hashTag(16),
           hashTag(32),
           hashTag(64),
-          new Codec("piggyback", Piggyback::forPolicy),
-          new Codec("piggyback-rsr2", Rsr2::forPolicy),
-          new Codec("pyramid", Pyramid::forPolicy),
-          new Codec("gpyramid", GeneralizedPyramid::forPolicy),
-          new Codec("twoclass", TwoClass::forPolicy1),
-          new Codec("twoclass2", TwoClass::forPolicy2),
-          new Codec("xorlrc1", XorLrc::forPolicy1),
-          new Codec("xorlrc2", XorLrc::forPolicy2),
+          Codec.mds("piggyback", Piggyback::forPolicy),
+          Codec.mds("piggyback-rsr2", Rsr2::forPolicy),
+          Codec.nonMds("pyramid", Pyramid::forPolicy),
+          Codec.nonMds("gpyramid", GeneralizedPyramid::forPolicy),
+          Codec.nonMds("twoclass", TwoClass::forPolicy1),
+          Codec.nonMds("twoclass2", TwoClass::forPolicy2),
+          Codec.nonMds("xorlrc1", XorLrc::forPolicy1),
+          Codec.nonMds("xorlrc2", XorLrc::forPolicy2),
           less(2),
           less(3),
           less(4));
@@ -85,11 +85,11 @@ public final class Codecs {
   }
 
   private static Codec hashTag(int subPackets) {
-    return new Codec("hashtag" + subPackets, (k, m) -> HashTag.code(k, m, subPackets));
+    return Codec.mds("hashtag" + subPackets, (k, m) -> HashTag.code(k, m, subPackets));
   }
 
   private static Codec less(int subPackets) {
-    return new Codec("less" + subPackets, (k, m) -> Less.code(k, m, subPackets));
+    return Codec.mds("less" + subPackets, (k, m) -> Less.code(k, m, subPackets));
   }
 
   private static Policy policy(String codec, int dataBlocks, int parityBlocks) {

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.ReadOnlyBufferException;
+import java.util.Objects;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import org.apache.hadoop.hdfs.BlockReader;
@@ -26,6 +27,8 @@ import org.apache.hadoop.hdfs.security.token.block.InvalidBlockTokenException;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.token.SecretManager.InvalidToken;
+import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads a file under one of ecmend's policies. It keeps Hadoop's handling of locations, position
@@ -46,6 +49,8 @@ final class PlannedInputStream extends EcmendInputStreamBase {
   private long runStart;
 
   private long runEnd;
+
+  private volatile @Nullable DataChecksum lastChecksum;
 
   PlannedInputStream(DFSInputStream opened, Engine engine) throws IOException {
     super(opened, engine.policy());
@@ -128,6 +133,12 @@ final class PlannedInputStream extends EcmendInputStreamBase {
     return true;
   }
 
+  /** A new checksum of the kind that the block last opened has. Something must have been read. */
+  DataChecksum lastChecksum() {
+    DataChecksum seen = Objects.requireNonNull(lastChecksum);
+    return DataChecksum.newDataChecksum(seen.getChecksumType(), seen.getBytesPerChecksum());
+  }
+
   /** Hadoop calls this to unbuffer, and when the caching strategy changes. */
   @Override
   protected synchronized void closeCurrentBlockReaders() {
@@ -150,21 +161,15 @@ final class PlannedInputStream extends EcmendInputStreamBase {
       if (refresh) {
         refreshLocations();
       }
-      LocatedStripedBlock located;
+      LocatedBlock located;
       boolean complete;
       synchronized (infoLock) {
-        located = (LocatedStripedBlock) getBlockAt(position);
+        located = getBlockAt(position);
         complete =
             locatedBlocks.isLastBlockComplete()
                 || !located.getBlock().equals(locatedBlocks.getLastLocatedBlock().getBlock());
       }
-      BlockGroup group =
-          BlockGroup.of(
-              located.getBlock(),
-              engine.policy(),
-              located.getBlockIndices(),
-              located.getLocations(),
-              complete);
+      BlockGroup group = BlockGroup.of(located, engine.policy(), complete);
       long start = located.getStartOffset();
       GroupCursor.OpenGroup open =
           new GroupCursor.OpenGroup(
@@ -215,7 +220,10 @@ final class PlannedInputStream extends EcmendInputStreamBase {
           InetSocketAddress address =
               NetUtils.createSocketAddr(
                   node.getXferAddr(dfsClient.getConf().isConnectToDnViaHostname()));
-          return getBlockReader(block, offset, length, address, group.getStorageTypes()[i], node);
+          BlockReader reader =
+              getBlockReader(block, offset, length, address, group.getStorageTypes()[i], node);
+          lastChecksum = reader.getDataChecksum();
+          return reader;
         }
       }
       throw new IOException("the NameNode no longer lists " + replica);

@@ -1,8 +1,8 @@
 package io.ecmend.hadoop.datanode;
 
+import io.ecmend.code.Subsets;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.plan.Planner;
-import io.ecmend.plan.Request;
 import java.util.BitSet;
 import java.util.List;
 import org.apache.hadoop.fs.StorageType;
@@ -25,21 +25,13 @@ record RepairOrder(BlockGroup group, BitSet busy, List<Target> targets, int xmit
    * long as there is one that they do.
    */
   BitSet blocksToRebuild(Planner planner) {
-    BitSet known = new BitSet();
-    group.replicas().forEach(replica -> known.set(replica.index()));
-    BitSet missing = new BitSet();
-    for (int block = 0; block < group.blocks(); block++) {
-      if (group.cellLength(0, block) == 0) {
-        known.set(block);
-      }
-      missing.set(block, !known.get(block) && !busy.get(block));
-    }
+    BitSet missing = group.missingBlocks();
+    BitSet sources = Subsets.complement(missing, group.blocks());
+    missing.andNot(busy);
     BitSet possible = new BitSet();
-    for (int block = missing.nextSetBit(0); block >= 0; block = missing.nextSetBit(block + 1)) {
-      BitSet one = new BitSet();
-      one.set(block);
-      possible.set(block, planner.plan(Request.ofBlocks(planner.code(), known, one)).isPresent());
-    }
+    missing.stream()
+        .filter(block -> group.canRebuild(planner, sources, Subsets.of(block)))
+        .forEach(possible::set);
     BitSet chosen = new BitSet();
     (possible.isEmpty() ? missing : possible).stream().limit(targets.size()).forEach(chosen::set);
     return chosen;

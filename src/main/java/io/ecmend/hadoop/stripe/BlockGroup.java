@@ -1,10 +1,16 @@
 package io.ecmend.hadoop.stripe;
 
+import io.ecmend.code.Subsets;
+import io.ecmend.plan.Planner;
+import io.ecmend.plan.Request;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil;
 
 /**
@@ -16,6 +22,12 @@ import org.apache.hadoop.hdfs.util.StripedBlockUtil;
  */
 public record BlockGroup(
     ExtendedBlock id, ErasureCodingPolicy policy, List<Replica> replicas, boolean complete) {
+
+  /** The group as the NameNode lists it to a client. */
+  public static BlockGroup of(LocatedBlock located, ErasureCodingPolicy policy, boolean complete) {
+    byte[] indices = ((LocatedStripedBlock) located).getBlockIndices();
+    return of(located.getBlock(), policy, indices, located.getLocations(), complete);
+  }
 
   /** The group whose block {@code indices[i]} is on {@code nodes[i]}. */
   public static BlockGroup of(
@@ -66,6 +78,31 @@ public record BlockGroup(
   public int cellLength(long stripe, int index) {
     long start = stripe * stripeSize() + (index < dataBlocks() ? (long) index * cellSize() : 0);
     return (int) Math.max(0, Math.min(cellSize(), id.getNumBytes() - start));
+  }
+
+  /** The blocks that hold bytes but have no replica here. */
+  public BitSet missingBlocks() {
+    BitSet missing = Subsets.complement(emptyBlocks(), blocks());
+    replicas.forEach(replica -> missing.clear(replica.index()));
+    return missing;
+  }
+
+  /** Whether the given blocks, with those that a short group leaves empty, determine the wanted. */
+  public boolean canRebuild(Planner planner, BitSet given, BitSet wanted) {
+    BitSet known = emptyBlocks();
+    known.or(given);
+    BitSet unknown = (BitSet) wanted.clone();
+    unknown.andNot(known);
+    return unknown.isEmpty()
+        || planner.plan(Request.ofBlocks(planner.code(), known, unknown)).isPresent();
+  }
+
+  private BitSet emptyBlocks() {
+    BitSet empty = new BitSet();
+    for (int block = 0; block < dataBlocks(); block++) {
+      empty.set(block, cellLength(0, block) == 0);
+    }
+    return empty;
   }
 
   @Override
