@@ -1,0 +1,146 @@
+package io.ecmend.hadoop.stripe;
+
+import io.ecmend.catalog.Policy;
+import io.ecmend.code.Subsets;
+import io.ecmend.kernel.Kernels;
+import io.ecmend.plan.CellCoder;
+import io.ecmend.testing.Stripes;
+import java.io.IOException;
+import java.lang.reflect.Proxy;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.hadoop.hdfs.BlockReader;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
+import org.apache.hadoop.io.erasurecode.ECSchema;
+
+/** A block group of random data in memory, striped as HDFS would, behind helpers that can fail. */
+final class MemoryHelpers implements Transport {
+  /** Runs before each piece that a helper sends, and may block or throw. */
+  interface Fault {
+    void before(Replica replica, long offset, ByteBuffer target) throws IOException;
+  }
+
+  record Asked(int block, long offset, long length) {}
+
+  final Engine engine;
+  final byte[] data;
+  final byte[][] blocks;
+  final List<Asked> requests = new CopyOnWriteArrayList<>();
+  final List<Replica> reported = new ArrayList<>();
+  final AtomicInteger openReaders = new AtomicInteger();
+  volatile Fault fault = (replica, offset, target) -> {};
+  long patienceMillis;
+
+  private final ExtendedBlock id;
+
+  MemoryHelpers(Policy policy, int cellSize, int length, Random random) {
+    int k = policy.dataBlocks();
+    ECSchema schema = new ECSchema(policy.codec().name(), k, policy.parityBlocks());
+    engine =
+        new Engine(new ErasureCodingPolicy(schema, cellSize), policy.codec(), Kernels.fastest());
+    id = new ExtendedBlock("pool", -1600, length, 1);
+    data = new byte[length];
+    random.nextBytes(data);
+    BlockGroup group = group(new BitSet());
+    blocks = new byte[group.blocks()][];
+    Arrays.setAll(blocks, block -> new byte[(int) group.block(block).getNumBytes()]);
+    for (int start = 0; start < length; start += k * cellSize) {
+      int size = Math.min(cellSize, length - start);
+      byte[][] cells = new byte[blocks.length][size];
+      for (int block = 0; block < k && start + block * cellSize < length; block++) {
+        int from = start + block * cellSize;
+        System.arraycopy(data, from, cells[block], 0, Math.min(size, length - from));
+      }
+      new CellCoder(policy.planner(), Kernels.java())
+          .compute(Stripes.wrap(cells), Subsets.range(k, cells.length), size);
+      for (int block = 0; block < blocks.length; block++) {
+        int stored = Math.min(size, blocks[block].length - start / k);
+        System.arraycopy(cells[block], 0, blocks[block], start / k, stored);
+      }
+    }
+  }
+
+  /** The group with a replica of every block but these. */
+  BlockGroup group(BitSet lost) {
+    int count = engine.policy().getNumDataUnits() + engine.policy().getNumParityUnits();
+    return groupOf(Subsets.complement(lost, count).stream().toArray());
+  }
+
+  /** The group with these replicas, each on a node of its own. */
+  BlockGroup groupOf(int... indices) {
+    byte[] bytes = new byte[indices.length];
+    DatanodeInfo[] nodes = new DatanodeInfo[indices.length];
+    for (int i = 0; i < indices.length; i++) {
+      bytes[i] = (byte) indices[i];
+      nodes[i] =
+          new DatanodeInfo.DatanodeInfoBuilder()
+              .setIpAddr("127.0.0.1")
+              .setXferPort(i)
+              .setDatanodeUuid("node" + i)
+              .build();
+    }
+    return BlockGroup.of(id, engine.policy(), bytes, nodes, true);
+  }
+
+  GroupReader reader(BlockGroup group) {
+    return new GroupReader(engine, group, this, new Suspects());
+  }
+
+  @Override
+  public BlockReader open(Replica replica, long offset, long length) throws IOException {
+    if (offset + length > blocks[replica.index()].length) {
+      throw new AssertionError("read past the end of " + replica);
+    }
+    requests.add(new Asked(replica.index(), offset, length));
+    openReaders.incrementAndGet();
+    ByteBuffer rest = ByteBuffer.wrap(blocks[replica.index()], (int) offset, (int) length);
+    return (BlockReader)
+        Proxy.newProxyInstance(
+            getClass().getClassLoader(),
+            new Class<?>[] {BlockReader.class},
+            (proxy, method, args) ->
+                switch (method.getName()) {
+                  case "read" -> send(replica, rest, (ByteBuffer) args[0]);
+                  case "close" -> openReaders.decrementAndGet();
+                  case "isShortCircuit" -> false;
+                  case "getNetworkDistance" -> 0;
+                  default -> throw new UnsupportedOperationException(method.getName());
+                });
+  }
+
+  private int send(Replica replica, ByteBuffer rest, ByteBuffer target) throws IOException {
+    fault.before(replica, rest.position(), target);
+    int count = Math.min(3000, Math.min(rest.remaining(), target.remaining()));
+    target.put(rest.slice(rest.position(), count));
+    rest.position(rest.position() + count);
+    return count;
+  }
+
+  @Override
+  public Executor executor() {
+    return task -> new Thread(task).start();
+  }
+
+  @Override
+  public long patienceMillis() {
+    return patienceMillis;
+  }
+
+  @Override
+  public void served(Replica replica, BlockReadStats stats, long millis) {}
+
+  @Override
+  public void reportCorrupt(Replica replica) {
+    reported.add(replica);
+  }
+}
