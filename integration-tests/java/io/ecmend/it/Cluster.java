@@ -6,10 +6,10 @@ import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
-import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import org.apache.commons.lang3.ThreadUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileSystem;
@@ -24,6 +24,7 @@ import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
+import org.apache.hadoop.hdfs.server.namenode.ha.HATestUtil;
 import org.apache.hadoop.hdfs.tools.ECAdmin;
 import org.apache.hadoop.io.erasurecode.ECSchema;
 import org.apache.hadoop.metrics2.AbstractMetric;
@@ -67,6 +68,12 @@ public final class Cluster implements AutoCloseable {
 
   /** Starts a cluster that has the jar, and whatever settings are given. */
   public Cluster(int dataNodes, Consumer<Configuration> settings) {
+    this(dataNodes, settings, builder -> {});
+  }
+
+  /** Also shapes the cluster. Of several NameNodes the first is active, and clients fail over. */
+  public Cluster(
+      int dataNodes, Consumer<Configuration> settings, Consumer<MiniDFSCluster.Builder> shape) {
     conf = new HdfsConfiguration();
     conf.setLong("dfs.blocksize", BLOCK_SIZE);
     conf.setLong("dfs.namenode.fs-limits.min-block-size", 0);
@@ -74,17 +81,23 @@ public final class Cluster implements AutoCloseable {
     conf.setBoolean("dfs.namenode.redundancy.considerLoad", false);
     conf.setInt("dfs.datanode.handler.count", 2);
     conf.setInt("dfs.datanode.scan.period.hours", -1);
+    conf.setInt("dfs.namenode.block.deletion.unlock.interval.ms", 5);
     conf.setBoolean("fs.hdfs.impl.disable.cache", true);
     settings.accept(conf);
     try {
       File home = Files.createTempDirectory(new File("target").toPath(), "hdfs").toFile();
-      mini =
+      MiniDFSCluster.Builder builder =
           new MiniDFSCluster.Builder(conf, home.getAbsoluteFile())
               .numDataNodes(dataNodes)
-              .storagesPerDatanode(1)
-              .build();
+              .storagesPerDatanode(1);
+      shape.accept(builder);
+      mini = builder.build();
       mini.waitActive();
-      fs = (DistributedFileSystem) FileSystem.newInstance(mini.getURI(), conf);
+      if (mini.getNumNameNodes() > 1) {
+        mini.transitionToActive(0);
+        HATestUtil.setFailoverConfigurations(mini, conf);
+      }
+      fs = (DistributedFileSystem) FileSystem.newInstance(conf);
       ecAdmin("-addPolicies", "-policyFile", new File("conf/ec-policies.xml").getAbsolutePath());
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -125,8 +138,7 @@ public final class Cluster implements AutoCloseable {
   /** Writes random bytes, and waits until the NameNode knows every block. */
   public StoredFile store(String policy, int length, int blockSize) throws Exception {
     Path path = new Path(directory(policy), "file");
-    byte[] bytes = new byte[length];
-    new Random(length).nextBytes(bytes);
+    byte[] bytes = StoredFile.randomBytes(length);
     try (FSDataOutputStream out = fs.create(path, false, 65536, (short) 1, blockSize)) {
       out.write(bytes);
     }
@@ -135,7 +147,7 @@ public final class Cluster implements AutoCloseable {
 
   /** A client that has the jar but none of the settings. */
   public DistributedFileSystem stockClient() throws IOException {
-    return (DistributedFileSystem) FileSystem.newInstance(mini.getURI(), new HdfsConfiguration());
+    return (DistributedFileSystem) FileSystem.newInstance(fs.getUri(), new HdfsConfiguration());
   }
 
   public DataNode dataNode(DatanodeInfo node) {
@@ -143,7 +155,7 @@ public final class Cluster implements AutoCloseable {
   }
 
   public BlockManager blockManager() {
-    return mini.getNamesystem().getBlockManager();
+    return mini.getNamesystem(0).getBlockManager();
   }
 
   /** Has the NameNode order every repair that it can, and waits until the DataNodes are done. */
@@ -200,12 +212,27 @@ public final class Cluster implements AutoCloseable {
 
   /** A DataNode counts a request only when its thread leaves it, after the reader is done. */
   private long settledBytesRead() throws Exception {
-    await(
-        "requests to end",
-        () ->
-            Thread.getAllStackTraces().keySet().stream()
-                .noneMatch(thread -> thread.getName().contains("Sending block")));
+    awaitNoThread("Sending block");
     return counter("BytesRead");
+  }
+
+  /** Waits until no thread has this in its name. DataNodes name theirs for the request in hand. */
+  public static void awaitNoThread(String name) throws Exception {
+    await(
+        "the end of " + name,
+        () -> ThreadUtils.getAllThreads().stream().noneMatch(t -> t.getName().contains(name)));
+  }
+
+  /** Changes a setting that DataNodes read for each repair, until the result is closed. */
+  public AutoCloseable setOnDataNodes(String name, String value) {
+    mini.getDataNodes().forEach(node -> node.getConf().set(name, value));
+    return () -> mini.getDataNodes().forEach(node -> node.getConf().set(name, conf.get(name)));
+  }
+
+  /** Deletes a directory, and waits until the NameNode wants none of its blocks repaired. */
+  public void delete(Path directory) throws Exception {
+    fs.delete(directory, true);
+    await("the deletion", () -> blockManager().getMarkedDeleteQueue().isEmpty());
   }
 
   /** Polls until the condition holds, and fails after a minute. */

@@ -18,12 +18,14 @@ import org.apache.hadoop.hdfs.tools.DebugAdmin;
 import org.apache.hadoop.test.GenericTestUtils.LogCapturer;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A cluster and a client that have the jar but none of the settings: right, or refused. */
+@Tag("each-hadoop")
 class JarAloneIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
   private static final int LENGTH = 6 * MIB + 2 * MIB + 54_321;

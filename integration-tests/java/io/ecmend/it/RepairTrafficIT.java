@@ -10,11 +10,13 @@ import io.ecmend.code.Subsets;
 import io.ecmend.plan.Request;
 import java.util.Arrays;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** What helpers serve for a repair, in blocks, by the DataNodes' own {@code BytesRead}. */
+@Tag("each-hadoop")
 class RepairTrafficIT {
   private final Cluster cluster = Cluster.shared();
 

@@ -6,19 +6,18 @@ import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
+import java.util.Random;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
-import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaInfo;
@@ -41,22 +40,20 @@ public final class StoredFile implements AutoCloseable {
     awaitHealthy();
   }
 
+  /** Random bytes, the same for the same length. */
+  public static byte[] randomBytes(int length) {
+    byte[] bytes = new byte[length];
+    new Random(length).nextBytes(bytes);
+    return bytes;
+  }
+
   /** The groups as the NameNode now lists them. */
   public List<BlockGroup> groups() throws IOException {
     LocatedBlocks located =
         cluster.fs.getClient().getLocatedBlocks(path.toString(), 0, Long.MAX_VALUE);
-    List<BlockGroup> groups = new ArrayList<>();
-    for (LocatedBlock block : located.getLocatedBlocks()) {
-      byte[] indices = ((LocatedStripedBlock) block).getBlockIndices();
-      groups.add(
-          BlockGroup.of(
-              block.getBlock(),
-              located.getErasureCodingPolicy(),
-              indices,
-              block.getLocations(),
-              true));
-    }
-    return groups;
+    return located.getLocatedBlocks().stream()
+        .map(block -> BlockGroup.of(block, located.getErasureCodingPolicy(), true))
+        .toList();
   }
 
   /** The replicas with these indices, in every group. Short groups lack some. */
@@ -114,6 +111,14 @@ public final class StoredFile implements AutoCloseable {
     Files.write(file, content);
   }
 
+  /** Tells the NameNode of a corrupted replica, unless it has found out already. */
+  public void reportIfStillCorrupt(Replica replica) throws IOException {
+    if (replicas(replica.index()).contains(replica)) {
+      LocatedBlock bad = new LocatedBlock(replica.block(), new DatanodeInfo[] {replica.node()});
+      cluster.fs.getClient().reportBadBlocks(new LocatedBlock[] {bad});
+    }
+  }
+
   private java.nio.file.Path remember(Replica replica) throws IOException {
     java.nio.file.Path file = blockFile(replica);
     originals.putIfAbsent(replica.block().getBlockId(), Files.readAllBytes(file));
@@ -145,12 +150,12 @@ public final class StoredFile implements AutoCloseable {
 
   /** Waits until the NameNode lists every block that should exist. */
   public void awaitHealthy() throws Exception {
-    Cluster.await("all blocks of " + path, () -> groups().stream().allMatch(StoredFile::isWhole));
+    Cluster.await("all blocks of " + path, this::isHealthy);
   }
 
-  private static boolean isWhole(BlockGroup group) {
-    return group.replicas().stream().map(Replica::index).distinct().count()
-        == IntStream.range(0, group.blocks()).filter(i -> group.cellLength(0, i) > 0).count();
+  /** Whether the NameNode lists every block that should exist. */
+  public boolean isHealthy() throws IOException {
+    return groups().stream().allMatch(group -> group.missingBlocks().isEmpty());
   }
 
   /** Reads the file from start to end through the cluster's client. */
@@ -175,7 +180,6 @@ public final class StoredFile implements AutoCloseable {
 
   @Override
   public void close() throws Exception {
-    cluster.fs.delete(path.getParent(), true);
-    Cluster.await("the deletion", () -> cluster.blockManager().getMarkedDeleteQueue().isEmpty());
+    cluster.delete(path.getParent());
   }
 }

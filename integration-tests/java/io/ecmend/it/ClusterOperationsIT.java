@@ -1,0 +1,226 @@
+package io.ecmend.it;
+
+import static io.ecmend.it.Cluster.BLOCK_SIZE;
+import static io.ecmend.it.Cluster.MIB;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.ecmend.hadoop.metrics.PolicyMetrics;
+import io.ecmend.hadoop.metrics.PolicyMetrics.Counter;
+import io.ecmend.hadoop.stripe.Replica;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Predicate;
+import org.apache.commons.lang3.reflect.MethodUtils;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.hdfs.MiniDFSCluster.DataNodeProperties;
+import org.apache.hadoop.hdfs.MiniDFSNNTopology;
+import org.apache.hadoop.hdfs.server.balancer.Balancer;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeAdminManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.util.ReflectionUtils;
+import org.apache.hadoop.util.Tool;
+import org.junit.jupiter.api.Test;
+
+/** What operators do to a cluster. Each test has a cluster of its own. */
+class ClusterOperationsIT {
+  private static final String HASHTAG = "HASHTAG9-6-3-1024k";
+  private static final String PYRAMID = "PYRAMID-6-4-1024k";
+
+  private static void settings(Configuration conf) {
+    Cluster.addSettings(conf);
+    conf.set("dfs.heartbeat.interval", "1s");
+    conf.setInt("ipc.client.connect.max.retries", 0);
+  }
+
+  @Test
+  void nameNodeRestartAndFailover() throws Exception {
+    try (Cluster cluster =
+            new Cluster(
+                9,
+                ClusterOperationsIT::settings,
+                builder -> builder.nnTopology(MiniDFSNNTopology.simpleHATopology()));
+        StoredFile file = cluster.store(HASHTAG, 7 * MIB + 9)) {
+      file.lose(0, 4);
+      try (FSDataInputStream in = cluster.fs.open(file.path)) {
+        file.assertRange(0, in.readNBytes(MIB));
+        cluster.mini.transitionToStandby(0);
+        cluster.mini.transitionToActive(1);
+        file.assertRange(MIB, in.readAllBytes());
+      }
+      Cluster.await(
+          "the other NameNode's locations", () -> file.replicas(1, 2, 3, 5, 6, 7, 8).size() == 7);
+      file.assertReads();
+
+      cluster.mini.shutdownNameNode(1);
+      cluster.mini.restartNameNode(0, false);
+      cluster.mini.waitActive(0);
+      cluster.mini.transitionToActive(0);
+      Cluster.await(
+          "block reports",
+          () ->
+              !cluster.mini.getNamesystem(0).isInSafeMode()
+                  && cluster.blockManager().numOfUnderReplicatedBlocks() == 1
+                  && file.replicas(1, 2, 3, 5, 6, 7, 8).size() == 7);
+      file.assertReads();
+      assertThat((double) cluster.bytesServed(file::repair) / file.bytes.length).isLessThan(1);
+    }
+  }
+
+  @Test
+  void theBalancerMovesBlocksThatStillDecode() throws Exception {
+    long[] capacity = {40L * MIB};
+    try (Cluster cluster =
+        new Cluster(
+            9,
+            conf -> {
+              settings(conf);
+              conf.set("dfs.namenode.redundancy.interval.seconds", "1s");
+              conf.setLong("dfs.balancer.getBlocks.min-block-size", 1);
+              conf.setLong("dfs.balancer.movedWinWidth", 2000);
+            },
+            builder -> builder.storageCapacities(capacity))) {
+      StoredFile file = cluster.store(HASHTAG, 4 * 6 * BLOCK_SIZE - 1000);
+      cluster.mini.startDataNodes(
+          cluster.conf,
+          1,
+          null,
+          true,
+          null,
+          null,
+          null,
+          new long[][] {capacity},
+          null,
+          false,
+          false,
+          false,
+          null,
+          null,
+          null);
+      cluster.mini.triggerHeartbeats();
+      DataNode added = cluster.mini.getDataNodes().get(9);
+      Tool balancer =
+          (Tool)
+              ReflectionUtils.newInstance(
+                  Class.forName(Balancer.class.getName() + "$Cli"), cluster.conf);
+      assertThat(balancer.run(new String[] {"-threshold", "10"})).isZero();
+      assertThat(file.replicas(0, 1, 2, 3, 4, 5, 6, 7, 8))
+          .anyMatch(replica -> cluster.dataNode(replica.node()).equals(added));
+
+      // With three of the old nodes down, each group needs every block that is left.
+      for (int i = 0; i < 3; i++) {
+        cluster.mini.stopDataNode(0);
+      }
+      file.assertReads();
+    }
+  }
+
+  @Test
+  void decommissioningCopiesBlocksButMaintenanceTrustsAnySix() throws Exception {
+    try (Cluster cluster = new Cluster(14, ClusterOperationsIT::settings)) {
+      StoredFile file = cluster.store(PYRAMID, 6 * BLOCK_SIZE - 3);
+      DatanodeAdminManager admin =
+          cluster.blockManager().getDatanodeManager().getDatanodeAdminManager();
+
+      // These four blocks could not be decoded, so they can only have been copied.
+      List<DatanodeDescriptor> leaving = nodes(cluster, file.replicas(0, 1, 2, 8));
+      leaving.forEach(admin::startDecommission);
+      awaitAll(cluster, leaving, DatanodeDescriptor::isDecommissioned);
+      leaving.forEach(node -> stop(cluster, node));
+      file.assertReads();
+
+      List<DatanodeDescriptor> resting = nodes(cluster, file.replicas(3, 4, 5, 9));
+      resting.forEach(node -> admin.startMaintenance(node, Long.MAX_VALUE));
+      awaitAll(cluster, resting, DatanodeDescriptor::isInMaintenance);
+      List<DataNodeProperties> stopped = new ArrayList<>();
+      resting.forEach(node -> stopped.add(stop(cluster, node)));
+      assertThatThrownBy(file::assertReads)
+          .isInstanceOf(IOException.class)
+          .hasMessageContaining("blocks {3, 4, 5, 9} lost");
+
+      cluster.mini.restartDataNode(stopped.get(0), true);
+      admin.stopMaintenance(resting.get(0));
+      Cluster.await("the node's return", () -> file.replicas(3, 4, 5, 9).size() == 1);
+      file.assertReads();
+    }
+  }
+
+  private static List<DatanodeDescriptor> nodes(Cluster cluster, List<Replica> replicas) {
+    return replicas.stream()
+        .map(
+            replica ->
+                cluster
+                    .blockManager()
+                    .getDatanodeManager()
+                    .getDatanode(replica.node().getDatanodeUuid()))
+        .toList();
+  }
+
+  private static void awaitAll(
+      Cluster cluster, List<DatanodeDescriptor> nodes, Predicate<DatanodeDescriptor> state)
+      throws Exception {
+    Cluster.await(
+        "the NameNode to let go",
+        () -> {
+          BlockManagerTestUtil.recheckDecommissionState(
+              cluster.blockManager().getDatanodeManager());
+          BlockManagerTestUtil.computeAllPendingWork(cluster.blockManager());
+          return nodes.stream().allMatch(state);
+        });
+  }
+
+  private static DataNodeProperties stop(Cluster cluster, DatanodeDescriptor node) {
+    DataNodeProperties stopped = cluster.mini.stopDataNode(node.getXferAddr());
+    try {
+      cluster.mini.setDataNodeDead(node);
+    } catch (IOException e) {
+      throw new AssertionError(e);
+    }
+    return stopped;
+  }
+
+  @Test
+  void aClusterInWhichHalfTheNodesHaveThePluginLosesNothing() throws Exception {
+    Configuration[] overlays = new Configuration[12];
+    Arrays.setAll(overlays, i -> new Configuration(false));
+    for (int i = 0; i < overlays.length; i += 2) {
+      overlays[i].set("dfs.datanode.plugins", "");
+    }
+    String less = "LESS3-6-3-1024k";
+    try (Cluster cluster =
+        new Cluster(
+            overlays.length,
+            conf -> {
+              settings(conf);
+              conf.setInt("dfs.namenode.reconstruction.pending.timeout-sec", 1);
+            },
+            builder -> builder.dataNodeConfOverlays(overlays))) {
+      StoredFile file = cluster.store(less, 14 * 6 * MIB, MIB);
+      long planned = PolicyMetrics.of(less).get(Counter.REPAIRS);
+      // A node with the plugin is then free to take each block, whenever the NameNode picks it.
+      DataNode withPlugin = cluster.mini.getDataNodes().get(1);
+      List<Replica> lost =
+          file.replicas(0, 1, 2, 3, 4, 5, 6, 7, 8).stream()
+              .filter(replica -> cluster.dataNode(replica.node()).equals(withPlugin))
+              .toList();
+      file.lose(lost);
+      Cluster.await(
+          "every repair",
+          () -> {
+            BlockManagerTestUtil.computeAllPendingWork(cluster.blockManager());
+            MethodUtils.invokeMethod(cluster.blockManager(), true, "processPendingReconstructions");
+            return file.isHealthy();
+          });
+      file.assertBlocksAreOriginal();
+      file.assertReads();
+      assertThat(PolicyMetrics.of(less).get(Counter.REPAIRS) - planned).isPositive();
+      System.out.println(
+          "refused on nodes without the plugin: " + cluster.counter("EcFailedReconstructionTasks"));
+    }
+  }
+}

@@ -1,0 +1,254 @@
+package io.ecmend.it;
+
+import static io.ecmend.it.Cluster.BLOCK_SIZE;
+import static io.ecmend.it.Cluster.MIB;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Replica;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.hadoop.fs.StorageType;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
+import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** Repairs whose orders are odd, or whose helpers and targets fail on the way. */
+@Tag("each-hadoop")
+class RepairFaultsIT {
+  private static final String HASHTAG = "HASHTAG9-6-3-1024k";
+  private static final String FAILED = "EcFailedReconstructionTasks";
+  private static final int FOUR_CELLS = 4 * MIB;
+
+  private final Cluster cluster = Cluster.shared();
+  private final Faults faults = Faults.inject();
+
+  @AfterEach
+  void everyTaskGaveItsTransferSlotsBack() {
+    faults.close();
+    assertThat(cluster.mini.getDataNodes()).allMatch(node -> node.getXmitsInProgress() == 0);
+  }
+
+  /** Hadoop's own task would write block 0, or garbage, to each spare target. */
+  @Test
+  void spareTargetsGetNothing() throws Exception {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE - 9)) {
+      file.lose(4);
+      List<DataNode> targets = order(file, file.replicas(0, 1, 2, 3, 5, 6), new byte[] {7, 8}, 3);
+      assertThat(storedOn(file, targets)).containsExactly(4);
+      file.awaitHealthy();
+      file.assertBlocksAreOriginal();
+    }
+  }
+
+  @Test
+  void busyBlocksAreNotRebuilt() throws Exception {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE)) {
+      file.lose(5);
+      List<DataNode> targets = order(file, file.replicas(2, 3, 4, 6, 7, 8), new byte[] {0, 1}, 1);
+      assertThat(storedOn(file, targets)).containsExactly(5);
+      file.awaitHealthy();
+      file.assertBlocksAreOriginal();
+    }
+  }
+
+  @Test
+  void aSourceListedTwiceCountsOnce() throws Exception {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE)) {
+      file.lose(0);
+      List<Replica> sources = new ArrayList<>(file.replicas(1, 2, 3, 4, 5));
+      sources.add(0, sources.get(0));
+      long failures = cluster.counter(FAILED);
+      assertThat(storedOn(file, order(file, sources, new byte[] {6, 7, 8}, 1))).isEmpty();
+      assertThat(cluster.counter(FAILED)).isEqualTo(failures + 1);
+
+      sources.addAll(file.replicas(8));
+      assertThat(storedOn(file, order(file, sources, new byte[] {6, 7}, 1))).containsExactly(0);
+      file.awaitHealthy();
+      file.assertBlocksAreOriginal();
+    }
+  }
+
+  /** With blocks 0, 1, 2 and their local parity gone, only the other half's parity can be had. */
+  @Test
+  void whatCanBeRebuiltIsEvenIfTheRestIsLost() throws Exception {
+    try (StoredFile file = cluster.store("XORLRC1-6-5-1024k", 6 * MIB)) {
+      file.lose(0, 1, 2, 9, 10);
+      List<DataNode> targets = order(file, file.replicas(3, 4, 5, 6, 7, 8), new byte[0], 1);
+      assertThat(storedOn(file, targets)).containsExactly(10);
+    }
+  }
+
+  @Test
+  void aParityOfDataThatAShortFileLacksIsRebuiltWithoutHelpers() throws Exception {
+    try (StoredFile file = cluster.store("PYRAMID-6-4-1024k", 70_000)) {
+      file.lose(9);
+      assertThat(cluster.bytesServed(file::repair)).isLessThan(1024);
+    }
+  }
+
+  @Test
+  void aCorruptHelperIsReportedAndPlannedAround() throws Exception {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * FOUR_CELLS, FOUR_CELLS)) {
+      file.lose(0);
+      Replica bad = file.replicas(3).get(0);
+      for (int offset = 2 * MIB; offset < 3 * MIB; offset += MIB / 16) {
+        file.corrupt(bad, offset);
+      }
+      cluster.runRepairs();
+      Cluster.await("the report", () -> file.replicas(3).isEmpty() && !file.replicas(0).isEmpty());
+      file.repair();
+    }
+  }
+
+  @Test
+  void helpersThatDieInMidRepairArePlannedAround() throws Exception {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * FOUR_CELLS, FOUR_CELLS)) {
+      file.lose(1);
+      AtomicInteger refused = refuseFromStripe(1, 2, 6);
+      file.repair();
+      assertThat(refused).hasPositiveValue();
+    }
+  }
+
+  @Test
+  void aHelperThatHangsIsPlannedAround() throws Exception {
+    CountDownLatch answer = new CountDownLatch(1);
+    try (StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE);
+        AutoCloseable setting =
+            cluster.setOnDataNodes(
+                "dfs.datanode.ec.reconstruction.stripedread.timeout.millis", "1500")) {
+      file.lose(1);
+      AtomicInteger waiting = new AtomicInteger();
+      faults.beforeServing =
+          index -> {
+            if (index == 7) {
+              waiting.incrementAndGet();
+              Uninterruptibles.awaitUninterruptibly(answer);
+              waiting.decrementAndGet();
+            }
+          };
+      file.repair();
+      assertThat(waiting).as("helpers that still hang").hasValue(1);
+    } finally {
+      answer.countDown();
+    }
+  }
+
+  @Test
+  void aRepairThatCannotGoOnLeavesNoPartialBlock() throws Exception {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * FOUR_CELLS, FOUR_CELLS)) {
+      file.lose(1);
+      refuseFromStripe(2, 2, 6, 7);
+      long failures = cluster.counter(FAILED);
+      long written = cluster.counter("EcReconstructionBytesWritten");
+      List<DataNode> targets = order(file, file.replicas(0, 2, 3, 4, 5, 6, 7, 8), new byte[0], 1);
+      assertThat(cluster.counter(FAILED)).isEqualTo(failures + 1);
+      assertThat(cluster.counter("EcReconstructionBytesWritten") - written).isBetween(1L, 3L * MIB);
+      assertThat(storedOn(file, targets)).isEmpty();
+    }
+  }
+
+  @Test
+  void oneFailingTargetDoesNotStopTheOther() throws Exception {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * 4 * FOUR_CELLS, 4 * FOUR_CELLS)) {
+      file.lose(1, 7);
+      faults.failWrite = index -> index == 1;
+      order(file, file.replicas(0, 2, 3, 4, 5, 6, 8), new byte[0], 2);
+      Cluster.await("block 7", () -> !file.replicas(7).isEmpty());
+      assertThat(file.replicas(1)).isEmpty();
+      file.assertBlocksAreOriginal();
+    }
+  }
+
+  @Test
+  void validationStopsAWronglyDecodedBlock() throws Exception {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE);
+        AutoCloseable setting =
+            cluster.setOnDataNodes("dfs.datanode.ec.reconstruction.validation", "true")) {
+      file.lose(2);
+      faults.afterDecoding = cells -> cells[0].put(777_777, (byte) ~cells[0].get(777_777));
+      long invalid = cluster.counter("EcInvalidReconstructionTasks");
+      List<DataNode> targets = order(file, file.replicas(0, 1, 3, 4, 5, 6, 7, 8), new byte[0], 1);
+      assertThat(cluster.counter("EcInvalidReconstructionTasks")).isEqualTo(invalid + 1);
+      assertThat(storedOn(file, targets)).isEmpty();
+
+      faults.afterDecoding = cells -> {};
+      assertThat((double) cluster.bytesServed(file::repair) / BLOCK_SIZE).isLessThan(2.75);
+    }
+  }
+
+  /** Helpers of these blocks refuse all requests once the repair has come to a stripe. */
+  private AtomicInteger refuseFromStripe(int stripe, int... indices) {
+    AtomicInteger stripes = new AtomicInteger();
+    AtomicInteger refused = new AtomicInteger();
+    faults.beforeStripe = stripes::incrementAndGet;
+    faults.refuseRead =
+        index ->
+            stripes.get() > stripe
+                && Arrays.stream(indices).anyMatch(i -> i == index)
+                && refused.incrementAndGet() > 0;
+    return refused;
+  }
+
+  /** Hands a DataNode an order as if from the NameNode, and waits for it. Returns the targets. */
+  private List<DataNode> order(StoredFile file, List<Replica> sources, byte[] busy, int targetCount)
+      throws Exception {
+    BlockGroup group = file.groups().get(0);
+    List<DataNode> targets = new ArrayList<>(cluster.mini.getDataNodes());
+    group.replicas().forEach(replica -> targets.remove(cluster.dataNode(replica.node())));
+    targets.subList(targetCount, targets.size()).clear();
+    DatanodeInfo[] nodes = new DatanodeInfo[targetCount];
+    String[] storageIds = new String[targetCount];
+    StorageType[] types = new StorageType[targetCount];
+    for (int i = 0; i < targetCount; i++) {
+      var node =
+          cluster.blockManager().getDatanodeManager().getDatanode(targets.get(i).getDatanodeId());
+      nodes[i] = node;
+      storageIds[i] = node.getStorageInfos()[0].getStorageID();
+      types[i] = StorageType.DISK;
+    }
+    byte[] indices = new byte[sources.size()];
+    for (int i = 0; i < indices.length; i++) {
+      indices[i] = (byte) sources.get(i).index();
+    }
+    DatanodeInfo[] from = sources.stream().map(Replica::node).toArray(DatanodeInfo[]::new);
+    long tasks = cluster.counter("EcReconstructionTasks");
+    targets
+        .get(0)
+        .getErasureCodingWorker()
+        .processErasureCodingTasks(
+            List.of(
+                new BlockECReconstructionInfo(
+                    group.id(), from, nodes, storageIds, types, indices, busy, group.policy())));
+    Cluster.await("the task", () -> cluster.counter("EcReconstructionTasks") > tasks);
+    Cluster.awaitNoThread("Receiving block");
+    return targets;
+  }
+
+  /** The indices of the group's blocks that these nodes have, in whatever state. */
+  private static List<Integer> storedOn(StoredFile file, List<DataNode> nodes) throws IOException {
+    BlockGroup group = file.groups().get(0);
+    List<Integer> stored = new ArrayList<>();
+    for (DataNode node : nodes) {
+      for (int index = 0; index < group.blocks(); index++) {
+        ExtendedBlock block = group.block(index);
+        if (DataNodeTestUtils.fetchReplicaInfo(node, block.getBlockPoolId(), block.getBlockId())
+            != null) {
+          stored.add(index);
+        }
+      }
+    }
+    return stored;
+  }
+}

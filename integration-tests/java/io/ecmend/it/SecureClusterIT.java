@@ -1,0 +1,161 @@
+package io.ecmend.it;
+
+import static io.ecmend.it.Cluster.BLOCK_SIZE;
+import static io.ecmend.it.Cluster.MIB;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.Arrays;
+import java.util.Properties;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FileChecksum;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.DFSTestUtil;
+import org.apache.hadoop.hdfs.security.token.block.SecurityTestUtil;
+import org.apache.hadoop.minikdc.MiniKdc;
+import org.apache.hadoop.security.UserGroupInformation;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Repairs and degraded reads under Kerberos, with block tokens. The login is the whole JVM's. */
+@Tag("own-jvm")
+class SecureClusterIT {
+  private static final String HASHTAG = "HASHTAG9-6-3-1024k";
+
+  @TempDir static File home;
+  private static MiniKdc kdc;
+
+  @BeforeAll
+  static void startKdc() throws Exception {
+    Properties settings = MiniKdc.createConf();
+    settings.setProperty(MiniKdc.KDC_BIND_ADDRESS, "localhost");
+    kdc = new MiniKdc(settings, home);
+    kdc.start();
+    kdc.createPrincipal(new File(home, "keytab"), "hdfs/localhost", "HTTP/localhost");
+  }
+
+  @AfterAll
+  static void stopKdc() {
+    kdc.stop();
+  }
+
+  private static void kerberos(Configuration conf) {
+    Cluster.addSettings(conf);
+    conf.set("hadoop.security.authentication", "kerberos");
+    for (String daemon : new String[] {"dfs.namenode", "dfs.datanode"}) {
+      conf.set(daemon + ".kerberos.principal", "hdfs/localhost@" + kdc.getRealm());
+      conf.set(daemon + ".keytab.file", new File(home, "keytab").getPath());
+    }
+    conf.set("dfs.web.authentication.kerberos.principal", "HTTP/localhost@" + kdc.getRealm());
+    conf.setBoolean("dfs.block.access.token.enable", true);
+    // Lets the web pages stay on plain HTTP, which has no bearing on data transfer.
+    conf.setBoolean("ignore.secure.ports.for.testing", true);
+    conf.set("hadoop.security.key.provider.path", "jceks://file" + new File(home, "keys.jceks"));
+    UserGroupInformation.setConfiguration(conf);
+  }
+
+  @Test
+  void withSaslAndTokensThatExpire() throws Exception {
+    try (Cluster cluster =
+            new Cluster(
+                9,
+                conf -> {
+                  kerberos(conf);
+                  conf.set("dfs.data.transfer.protection", "integrity");
+                });
+        StoredFile file = readAndRepair(cluster)) {
+      Configuration withoutSasl = new Configuration(cluster.conf);
+      withoutSasl.unset("dfs.data.transfer.protection");
+      try (FileSystem plain = FileSystem.newInstance(withoutSasl)) {
+        assertThatThrownBy(() -> file.assertReads(plain)).isInstanceOf(IOException.class);
+      }
+
+      int lifetime = 3000;
+      SecurityTestUtil.setBlockTokenLifetime(
+          cluster.blockManager().getBlockTokenSecretManager(), lifetime);
+      String pool = cluster.mini.getNamesystem().getBlockPoolId();
+      cluster
+          .mini
+          .getDataNodes()
+          .forEach(
+              node ->
+                  SecurityTestUtil.setBlockTokenLifetime(
+                      node.getBlockPoolTokenSecretManager().get(pool), lifetime));
+      file.lose(2);
+      try (FSDataInputStream in = cluster.fs.open(file.path);
+          Faults faults = Faults.inject()) {
+        // Both the stream's tokens and those of the repair's first stripe run out here.
+        faults.beforeStripe =
+            () -> {
+              faults.beforeStripe = () -> {};
+              Thread.sleep(lifetime + 500);
+            };
+        assertThat((double) cluster.bytesServed(file::repair) / BLOCK_SIZE).isLessThan(2.75);
+
+        // Refreshed tokens, not decoding, must get the reader past the expiry.
+        byte[] read = new byte[MIB];
+        faults.refuseRead = index -> index != 0;
+        assertThat(cluster.bytesServed(() -> in.readFully(0, read))).isLessThan(2 * MIB);
+        file.assertRange(0, read);
+        faults.refuseRead = index -> index == 3;
+        file.assertRange(0, in.readAllBytes());
+      }
+    }
+  }
+
+  @Test
+  void withEncryptedTransferAndInAnEncryptionZone() throws Exception {
+    try (Cluster cluster =
+        new Cluster(
+            10,
+            conf -> {
+              kerberos(conf);
+              conf.setBoolean("dfs.encrypt.data.transfer", true);
+              conf.set("dfs.encrypt.data.transfer.cipher.suites", "AES/CTR/NoPadding");
+            })) {
+      readAndRepair(cluster).close();
+
+      DFSTestUtil.createKey("key", cluster.mini, cluster.conf);
+      cluster.fs.getClient().setKeyProvider(cluster.mini.getNamesystem().getProvider());
+      for (String policy : new String[] {HASHTAG, "PYRAMID-6-4-1024k"}) {
+        Path path = new Path(cluster.directory(policy), "file");
+        cluster.fs.createEncryptionZone(path.getParent(), "key");
+        byte[] bytes = StoredFile.randomBytes(7 * MIB + 11);
+        DFSTestUtil.writeFile(cluster.fs, path, bytes);
+        try (StoredFile file = new StoredFile(cluster, path, bytes)) {
+          byte[] onDisk = Files.readAllBytes(file.blockFile(file.replicas(0).get(0)));
+          assertThat(Arrays.copyOf(onDisk, 100)).isNotEqualTo(Arrays.copyOf(bytes, 100));
+          file.lose(0, 1, 5);
+          file.assertReads();
+          try (FSDataInputStream in = cluster.fs.open(path)) {
+            byte[] read = new byte[5000];
+            in.readFully(MIB - 1234, read);
+            file.assertRange(MIB - 1234, read);
+          }
+          file.repair();
+        }
+      }
+    }
+  }
+
+  private static StoredFile readAndRepair(Cluster cluster) throws Exception {
+    assertThat(UserGroupInformation.getLoginUser().hasKerberosCredentials()).isTrue();
+    StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE);
+    FileChecksum healthy = cluster.fs.getFileChecksum(file.path);
+    file.lose(4);
+    assertThat((double) cluster.bytesServed(file::repair) / BLOCK_SIZE).isBetween(2.66, 2.75);
+    file.lose(0, 3, 8);
+    file.assertReads();
+    assertThat(cluster.fs.getFileChecksum(file.path)).isEqualTo(healthy);
+    file.repair();
+    return file;
+  }
+}

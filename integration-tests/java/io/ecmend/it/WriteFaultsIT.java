@@ -1,0 +1,187 @@
+package io.ecmend.it;
+
+import static io.ecmend.it.Cluster.BLOCK_SIZE;
+import static io.ecmend.it.Cluster.MIB;
+import static io.ecmend.it.StoredFile.randomBytes;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.ecmend.code.Subsets;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.function.IntPredicate;
+import org.apache.commons.lang3.reflect.MethodUtils;
+import org.apache.hadoop.fs.CreateFlag;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileContext;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.DFSOutputStream;
+import org.apache.hadoop.hdfs.DFSStripedOutputStream;
+import org.apache.hadoop.hdfs.DFSTestUtil;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Writes that lose blocks, above all under codes for which some k blocks do not suffice. */
+@Tag("each-hadoop")
+class WriteFaultsIT {
+  private static final String PYRAMID = "PYRAMID-6-4-1024k";
+  private static final int GROUP = 6 * BLOCK_SIZE;
+
+  /** Half the data with its local parity: six blocks are left, and they do not decode. */
+  private static final IntPredicate FATAL = blocks(0, 1, 2, 8);
+
+  private final Cluster cluster = Cluster.shared();
+  private final Faults faults = Faults.inject();
+  private Path path;
+
+  private static IntPredicate blocks(int... indices) {
+    return index -> index >= 0 && Subsets.of(indices).get(index);
+  }
+
+  @BeforeEach
+  void aFileUnderPyramid() throws IOException {
+    path = new Path(cluster.directory(PYRAMID), "file");
+  }
+
+  @AfterEach
+  void cleanUp() throws Exception {
+    faults.close();
+    cluster.delete(path.getParent());
+  }
+
+  @Test
+  void hadoopAloneWouldCloseAnUnreadableFile() throws Exception {
+    faults.failWrite = FATAL;
+    try (DistributedFileSystem stock = cluster.stockClient();
+        FSDataOutputStream out = stock.create(path)) {
+      out.write(randomBytes(GROUP / 2));
+    }
+    assertThat(cluster.fs.isFileClosed(path)).isTrue();
+    assertThatThrownBy(() -> DFSTestUtil.readFileBuffer(cluster.fs, path))
+        .hasMessageContaining("not recoverable");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"6291456, false", "6291456, true", "4000000, false"})
+  void anUndecodableLastGroupFailsTheClose(int length, boolean inLastPacket) throws Exception {
+    FSDataOutputStream out = cluster.fs.create(path);
+    if (inLastPacket) {
+      faults.failLastPacket = FATAL;
+    } else {
+      faults.failWrite = FATAL;
+    }
+    out.write(randomBytes(length));
+    assertThatThrownBy(out::close).hasMessageContaining("blocks {0, 1, 2, 8}");
+    assertThat(cluster.fs.isFileClosed(path)).isFalse();
+  }
+
+  @Test
+  void soDoesOneThatFailsAsItFillsUp() throws Exception {
+    FSDataOutputStream out = cluster.fs.create(path);
+    faults.failLastPacket = FATAL;
+    out.write(randomBytes(GROUP));
+    // Hadoop's own check of its streamers may come first.
+    assertThatThrownBy(out::close).isInstanceOfAny(IOException.class, IllegalStateException.class);
+    assertThat(cluster.fs.isFileClosed(path)).isFalse();
+  }
+
+  @Test
+  void anUndecodableEarlierGroupFailsTheWriteAndTheClose() throws Exception {
+    FSDataOutputStream out =
+        FileContext.getFileContext(cluster.mini.getURI(), cluster.conf)
+            .create(path, EnumSet.of(CreateFlag.CREATE));
+    faults.failLastPacket = FATAL;
+    assertThatThrownBy(() -> out.write(randomBytes(GROUP + MIB)))
+        .hasMessageContaining("{0, 1, 2, 8}");
+    faults.failLastPacket = index -> false;
+    assertThatThrownBy(out::close).hasMessageContaining("{0, 1, 2, 8}");
+    assertThat(cluster.fs.isFileClosed(path)).isFalse();
+  }
+
+  @Test
+  void anAppendIsGuardedToo() throws Exception {
+    DFSTestUtil.writeFile(cluster.fs, path, randomBytes(1000));
+    FSDataOutputStream out =
+        cluster.fs.append(path, EnumSet.of(CreateFlag.APPEND, CreateFlag.NEW_BLOCK), 4096, null);
+    assertThat(out.getPos()).isEqualTo(1000);
+    faults.failWrite = FATAL;
+    out.write(randomBytes(GROUP / 2));
+    assertThatThrownBy(out::close).hasMessageContaining("{0, 1, 2, 8}");
+  }
+
+  @Test
+  void fourLossesThatCanBeDecodedCloseAndRead() throws Exception {
+    byte[] bytes = randomBytes(GROUP + 4 * MIB);
+    faults.failWrite = blocks(0, 1, 3, 6);
+    DFSTestUtil.writeFile(cluster.fs, path, bytes);
+    faults.failWrite = index -> false;
+    assertThat(Arrays.equals(DFSTestUtil.readFileBuffer(cluster.fs, path), bytes)).isTrue();
+  }
+
+  @Test
+  void theGuardedStreamHoldsTheLeaseAndMdsCodesKeepHadoopsStream() throws Exception {
+    try (DistributedFileSystem fs =
+        (DistributedFileSystem)
+            DistributedFileSystem.newInstance(cluster.mini.getURI(), cluster.conf)) {
+      try (FSDataOutputStream out = fs.create(path)) {
+        out.write(1);
+        assertThat(fs.getClient().getNumOfFilesBeingWritten()).isOne();
+        assertThat(fs.getClient().getLeaseRenewer().isRunning()).isTrue();
+      }
+      assertThat(fs.getClient().isFilesBeingWrittenEmpty()).isTrue();
+      fs.enableErasureCodingPolicy("HASHTAG9-6-3-1024k");
+      try (FSDataOutputStream out =
+          fs.createFile(path).overwrite(true).ecPolicyName("HASHTAG9-6-3-1024k").build()) {
+        assertThat(out.getWrappedStream()).isExactlyInstanceOf(DFSStripedOutputStream.class);
+      }
+    }
+  }
+
+  @Test
+  void aPolicyThatCannotWorkIsRefusedBeforeAnyByte() throws Exception {
+    Path impossible = new Path(cluster.directory(cluster.addPolicy("less4", 6, 3, MIB)), "file");
+    assertThatThrownBy(() -> cluster.fs.create(impossible))
+        .hasMessageContaining("alpha must be from 2 to m");
+    assertThat(cluster.fs.getFileStatus(impossible).getLen()).isZero();
+    cluster.delete(impossible.getParent());
+  }
+
+  /** Lease recovery keeps whole stripes only, so no cell changes its layout. */
+  @ParameterizedTest
+  @ValueSource(ints = {300_000, 6 * MIB + 3 * MIB + 5})
+  void afterTheWriterDiesTheFileClosesAndDecodes(int length) throws Exception {
+    byte[] bytes = randomBytes(length);
+    for (String policy : new String[] {PYRAMID, "HASHTAG9-6-3-1024k"}) {
+      Path file = new Path(cluster.directory(policy), "file");
+      FSDataOutputStream out = cluster.fs.create(file);
+      out.write(bytes);
+      DFSOutputStream stream = (DFSOutputStream) out.getWrappedStream();
+      MethodUtils.invokeMethod(stream, true, "enqueueAllCurrentPackets");
+      MethodUtils.invokeMethod(stream, true, "flushAllInternals");
+      DFSTestUtil.abortStream(stream);
+      cluster.fs.recoverLease(file);
+      Cluster.await(
+          "lease recovery",
+          () -> {
+            cluster.mini.triggerHeartbeats();
+            return cluster.fs.isFileClosed(file);
+          });
+      int kept = length / (6 * MIB) * 6 * MIB;
+      assertThat(cluster.fs.getFileStatus(file).getLen()).isEqualTo(kept);
+      faults.refuseRead = blocks(0, 1, 5);
+      try (FSDataInputStream in = cluster.fs.open(file)) {
+        assertThat(Arrays.equals(in.readAllBytes(), Arrays.copyOf(bytes, kept))).isTrue();
+      }
+      faults.refuseRead = index -> false;
+      cluster.delete(file.getParent());
+    }
+  }
+}
