@@ -1,0 +1,163 @@
+package io.ecmend.cli.bench;
+
+import io.ecmend.cli.bench.Report.Result;
+import io.ecmend.cli.bench.Report.Run;
+import io.ecmend.cli.common.Arguments;
+import io.ecmend.cli.common.Command;
+import io.ecmend.cli.common.Console;
+import io.ecmend.cli.common.Exit;
+import io.ecmend.cli.common.Failure;
+import io.ecmend.cli.common.Hdfs;
+import io.ecmend.cli.common.Jmx;
+import io.ecmend.cli.common.LocalFiles;
+import io.ecmend.cli.common.Policies;
+import io.ecmend.cli.common.Syntax;
+import io.ecmend.cli.common.Syntax.Option;
+import io.ecmend.cli.common.Table;
+import io.ecmend.cli.common.Wait;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.HdfsConstants.DatanodeReportType;
+
+/** {@code ecmend bench repair}. */
+public final class BenchCommand implements Command {
+  private static final Option POLICY =
+      new Option("--policy", "POLICY,...", "what to measure (default: ecmend's enabled policies)");
+  private static final Option REPEATS =
+      new Option("--repeats", "N", "repairs under each policy (default: 3)");
+  private static final Option BLOCK_SIZE =
+      new Option("--block-size", "SIZE", "such as 64m (default: dfs.blocksize)");
+  private static final Option DIR =
+      new Option("--dir", "PATH", "where in HDFS to write (default: /tmp, your home, or else /)");
+  private static final Option HTML = new Option("--html", "FILE", "also write a page with charts");
+
+  @Override
+  public Syntax syntax() {
+    return new Syntax(
+        "bench",
+        "repair",
+        "measure repair time and traffic on a running cluster",
+        """
+        Writes a scratch file of one block group under each policy and under Reed-Solomon, reports
+        its data blocks bad one at a time, and measures how HDFS rebuilds them. It touches no other
+        data, and removes its files, also when interrupted. Run it as the HDFS superuser, from a
+        machine that reaches the DataNodes' web ports.
+        """,
+        List.of(POLICY, REPEATS, BLOCK_SIZE, DIR, HTML, Syntax.JSON),
+        /* usesCluster= */ true,
+        "ecmend bench repair --policy hashtag9-6-3,less3-6-3 --html repair.html");
+  }
+
+  @Override
+  public Exit run(Arguments arguments, Console console) throws IOException, InterruptedException {
+    if (!arguments.operands().equals(List.of("repair"))) {
+      throw Failure.usage("the one benchmark is \"ecmend bench repair\"; see ecmend bench --help");
+    }
+    List<ErasureCodingPolicy> chosen =
+        arguments.list(POLICY).stream().map(Policies::parse).toList();
+    int repeats = Arguments.number(REPEATS, arguments.value(REPEATS).orElse("3"), 1, 1000);
+    Optional<java.nio.file.Path> page = arguments.value(HTML).map(LocalFiles::writable);
+    Optional<Long> blockSize = arguments.value(BLOCK_SIZE).map(BenchCommand::size);
+    Configuration conf = arguments.configuration();
+    Report report;
+    try (DistributedFileSystem fs = Hdfs.connect(conf);
+        Jmx jmx = new Jmx(conf)) {
+      List<Lineup.Entry> entries = new Lineup(fs.getAllErasureCodingPolicies()).entries(chosen);
+      long size = blockSize.orElseGet(fs::getDefaultBlockSize);
+      List<DatanodeInfo> nodes = List.of(fs.getDataNodeStats(DatanodeReportType.LIVE));
+      entries.forEach(entry -> checkFit(entry.policy(), size, nodes));
+      String started = Instant.now().truncatedTo(ChronoUnit.SECONDS).toString();
+      Map<String, List<Run>> runs = new HashMap<>();
+      List<Result> results = new ArrayList<>();
+      try (Scratch scratch = new Scratch(fs, parent(arguments, fs), console)) {
+        console.progress("Scratch files go to " + scratch.directory());
+        Wait wait = new Wait(console, Duration.ofMinutes(15));
+        RepairBench bench = new RepairBench(fs, jmx, scratch, wait, nodes);
+        for (Lineup.Entry entry : entries) {
+          String name = entry.policy().getName();
+          String baseline = entry.baseline().getName();
+          List<Run> own = bench.measure(entry.policy(), size, repeats);
+          runs.put(name, own);
+          results.add(Result.of(name, own, baseline, Objects.requireNonNull(runs.get(baseline))));
+        }
+      }
+      report = new Report(fs.getUri().toString(), started, nodes.size(), size, results);
+    }
+    print(report, arguments.has(Syntax.JSON), console);
+    if (page.isPresent()) {
+      Files.writeString(page.get(), HtmlPage.of(report));
+      console.progress("Wrote " + page.get());
+    }
+    return Exit.OK;
+  }
+
+  private static long size(String text) {
+    Matcher size = Pattern.compile("(?i)([1-9]\\d{0,9})\\s*(?:([kmg])(?:i?b)?)?").matcher(text);
+    if (!size.matches()) {
+      throw Failure.usage("--block-size takes a size such as 64m, not \"" + text + "\"");
+    }
+    String unit = Objects.toString(size.group(2), " ").toLowerCase(Locale.ROOT);
+    double bytes = Double.parseDouble(size.group(1)) * Math.pow(1024, " kmg".indexOf(unit));
+    if (bytes > (double) (64L << 30)) {
+      throw Failure.usage("--block-size takes at most 64g, not " + text);
+    }
+    return (long) bytes;
+  }
+
+  private static void checkFit(ErasureCodingPolicy policy, long size, List<DatanodeInfo> nodes) {
+    if (size % policy.getCellSize() != 0) {
+      throw Failure.usage(
+          "the block size, %d bytes, is no multiple of the cells of %s; try --block-size 128m"
+              .formatted(size, policy.getName()));
+    }
+    long inService = nodes.stream().filter(DatanodeInfo::isInService).count();
+    int needed = Policies.blocks(policy) + 1;
+    if (inService < needed) {
+      throw Failure.error(
+          "%s needs %d DataNodes, one of them to rebuild on, but %d are in service"
+              .formatted(policy.getName(), needed, inService));
+    }
+  }
+
+  private static Path parent(Arguments arguments, DistributedFileSystem fs) throws IOException {
+    Optional<String> given = arguments.value(DIR);
+    if (given.isPresent()) {
+      return new Path(given.get());
+    }
+    for (Path candidate : List.of(new Path("/tmp"), fs.getHomeDirectory())) {
+      if (fs.exists(candidate)) {
+        return candidate;
+      }
+    }
+    return new Path("/");
+  }
+
+  private static void print(Report report, boolean json, Console console) throws IOException {
+    if (json) {
+      console.json(report);
+      return;
+    }
+    Table table = new Table("lrrrrrrr");
+    report.rows().forEach(row -> table.row(row.toArray()));
+    console.table(table);
+    console.line("");
+    report.notes().forEach(console::line);
+  }
+}

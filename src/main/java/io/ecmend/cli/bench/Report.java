@@ -1,0 +1,111 @@
+package io.ecmend.cli.bench;
+
+import io.ecmend.cli.common.Text;
+import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
+
+/**
+ * The result of {@code bench repair}. Its components are the JSON fields.
+ *
+ * @param started the time, in ISO 8601
+ */
+record Report(
+    String cluster, String started, int dataNodes, long blockSize, List<Result> policies) {
+
+  /**
+   * One rebuilt block.
+   *
+   * @param bytesServed what the group's DataNodes sent to anyone in the meantime
+   * @param bytesFetched what the rebuilding DataNode read for repairs
+   * @param repairSeconds by the rebuilding DataNode's own timers
+   * @param delaySeconds the rest of the time from the report until the NameNode listed the block
+   * @param disturbed whether other reads or repairs went into these figures
+   */
+  record Run(
+      int block,
+      long bytesServed,
+      long bytesFetched,
+      double repairSeconds,
+      double delaySeconds,
+      boolean disturbed) {}
+
+  /**
+   * The medians of a policy's runs.
+   *
+   * @param baseline the Reed-Solomon policy that the two ratios refer to
+   */
+  record Result(
+      String policy,
+      String baseline,
+      long bytesServed,
+      double repairSeconds,
+      double delaySeconds,
+      double trafficRatio,
+      double timeRatio,
+      List<Run> runs) {
+
+    static Result of(String policy, List<Run> runs, String baseline, List<Run> baselineRuns) {
+      ToDoubleFunction<Run> served = run -> (double) run.bytesServed();
+      return new Result(
+          policy,
+          baseline,
+          Math.round(median(runs, served)),
+          median(runs, Run::repairSeconds),
+          median(runs, Run::delaySeconds),
+          median(runs, served) / median(baselineRuns, served),
+          median(runs, Run::repairSeconds) / median(baselineRuns, Run::repairSeconds),
+          runs);
+    }
+
+    private static double median(List<Run> runs, ToDoubleFunction<Run> figure) {
+      double[] sorted = runs.stream().mapToDouble(figure).sorted().toArray();
+      return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
+    }
+  }
+
+  /** The table that the terminal and the page both show, headings first. */
+  List<List<String>> rows() {
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(
+        List.of(
+            "Policy", "Served", "In blocks", "vs RS", "Repair", "Range", "vs RS", "Scheduling"));
+    for (Result result : policies) {
+      DoubleSummaryStatistics times =
+          result.runs.stream().mapToDouble(Run::repairSeconds).summaryStatistics();
+      rows.add(
+          List.of(
+              result.policy,
+              Text.bytes(result.bytesServed),
+              "%.2f".formatted((double) result.bytesServed / blockSize),
+              "%.2f".formatted(result.trafficRatio),
+              "%.2f s".formatted(result.repairSeconds),
+              "%.2f-%.2f s".formatted(times.getMin(), times.getMax()),
+              "%.2f".formatted(result.timeRatio),
+              "%.1f s".formatted(result.delaySeconds)));
+    }
+    return rows;
+  }
+
+  /** What a reader must know about the table. */
+  List<String> notes() {
+    List<String> notes = new ArrayList<>();
+    notes.add(
+        "Medians of %s of one data block of %s, on %s."
+            .formatted(
+                Text.count(policies.get(0).runs.size(), "repair"),
+                Text.bytes(blockSize),
+                Text.count(dataNodes, "DataNode")));
+    notes.add("Repair is the DataNode's work; scheduling is the wait for the NameNode's order.");
+    for (Result result : policies) {
+      long disturbed = result.runs.stream().filter(Run::disturbed).count();
+      if (disturbed > 0) {
+        notes.add(
+            "%s: other reads or repairs went into the figures of %s."
+                .formatted(result.policy, Text.count(disturbed, "run")));
+      }
+    }
+    return notes;
+  }
+}

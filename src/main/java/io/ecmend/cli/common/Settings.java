@@ -1,0 +1,28 @@
+package io.ecmend.cli.common;
+
+import io.ecmend.hadoop.client.EcmendFileSystem;
+import io.ecmend.hadoop.client.EcmendHdfs;
+import io.ecmend.hadoop.datanode.RepairPlugin;
+import java.util.List;
+
+/** The settings of {@code conf/ecmend-site.xml} that HDFS itself reads. */
+public final class Settings {
+  /** For DataNodes. */
+  public static final Setting PLUGIN = new Setting("dfs.datanode.plugins", RepairPlugin.class);
+
+  /** For clients. */
+  public static final List<Setting> CLIENT =
+      List.of(
+          new Setting("fs.hdfs.impl", EcmendFileSystem.class),
+          new Setting("fs.AbstractFileSystem.hdfs.impl", EcmendHdfs.class));
+
+  private Settings() {}
+
+  /** A property, and the class that it must name. */
+  public record Setting(String key, Class<?> type) {
+    /** The property's value. */
+    public String value() {
+      return type.getName();
+    }
+  }
+}

@@ -1,0 +1,180 @@
+package io.ecmend.cli.verify;
+
+import io.ecmend.cli.common.Hdfs;
+import io.ecmend.cli.common.Jmx;
+import io.ecmend.cli.common.Policies;
+import io.ecmend.cli.common.Text;
+import io.ecmend.cli.verify.GroupReport.BadBlock;
+import io.ecmend.cli.verify.GroupReport.Fault;
+import io.ecmend.code.Code;
+import io.ecmend.code.Recoverability;
+import io.ecmend.code.Subsets;
+import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Replica;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+
+/** Reads every replica of one block group, stripe by stripe, and judges the group. */
+final class GroupCheck {
+  private final DistributedFileSystem fs;
+  private final LocatedStripedBlock located;
+  private final BlockGroup group;
+  private final StripeCheck stripes;
+  private final Map<Replica, BadBlock> bad = new LinkedHashMap<>();
+  private final BitSet suspects = new BitSet();
+
+  GroupCheck(
+      DistributedFileSystem fs,
+      LocatedStripedBlock located,
+      ErasureCodingPolicy policy,
+      StripeCheck stripes) {
+    this.fs = fs;
+    this.located = located;
+    this.group = Hdfs.group(located, policy);
+    this.stripes = stripes;
+  }
+
+  GroupReport run(String file) {
+    // A block that is being moved has two replicas, and a reader may get either.
+    Set<Replica> unread = new HashSet<>(group.replicas());
+    while (!unread.isEmpty()) {
+      Map<Integer, Replica> chosen = new TreeMap<>();
+      for (Replica replica : group.replicas()) {
+        if (unread.contains(replica)) {
+          chosen.put(replica.index(), replica);
+        } else if (!bad.containsKey(replica)) {
+          chosen.putIfAbsent(replica.index(), replica);
+        }
+      }
+      check(chosen.values());
+      unread.removeAll(chosen.values());
+    }
+    return report(file);
+  }
+
+  private void check(Collection<Replica> replicas) {
+    Map<Integer, ReplicaReader> readers = new TreeMap<>();
+    try {
+      for (Replica replica : replicas) {
+        int place = group.replicas().indexOf(replica);
+        readers.put(
+            replica.index(), new ReplicaReader(fs, replica, located.getBlockTokens()[place]));
+      }
+      for (long stripe = 0; stripe < group.stripes(); stripe++) {
+        check(stripe, readers);
+      }
+    } finally {
+      readers.values().forEach(ReplicaReader::close);
+    }
+  }
+
+  private void check(long stripe, Map<Integer, ReplicaReader> readers) {
+    int length = group.cellLength(stripe, 0);
+    BitSet read = new BitSet();
+    BitSet empty = new BitSet();
+    for (int block = 0; block < group.blocks(); block++) {
+      ByteBuffer cell = stripes.cell(block, group.cellLength(stripe, block), length);
+      ReplicaReader reader = readers.get(block);
+      if (!cell.hasRemaining()) {
+        empty.set(block);
+      } else if (reader != null && fetch(reader, cell, stripe)) {
+        read.set(block);
+      } else {
+        readers.remove(block);
+      }
+    }
+    Optional<StripeCheck.Blame> blame = stripes.check(read, empty, length);
+    if (blame.isPresent() && blame.get().certain()) {
+      String detail = "its checksums are right, but stripe " + stripe + " breaks the parity";
+      readers.values().stream()
+          .map(ReplicaReader::replica)
+          .filter(replica -> blame.get().blocks().get(replica.index()))
+          .forEach(replica -> condemn(replica, Fault.ALTERED, detail));
+    } else {
+      blame.ifPresent(unsure -> suspects.or(unsure.blocks()));
+    }
+  }
+
+  private boolean fetch(ReplicaReader reader, ByteBuffer cell, long stripe) {
+    try {
+      reader.read(cell);
+      return true;
+    } catch (ChecksumException e) {
+      condemn(reader.replica(), Fault.CHECKSUM, "stripe " + stripe + " fails its checksums");
+    } catch (IOException e) {
+      condemn(reader.replica(), Fault.UNREADABLE, Text.reason(e));
+    }
+    reader.close();
+    return false;
+  }
+
+  private void condemn(Replica replica, Fault fault, String detail) {
+    String name = replica.block().getBlockName();
+    bad.putIfAbsent(
+        replica, new BadBlock(replica.index(), name, Jmx.name(replica.node()), fault, detail));
+  }
+
+  private GroupReport report(String file) {
+    List<BadBlock> blocks = new ArrayList<>(bad.values());
+    Hdfs.missingBlocks(group).stream()
+        .forEach(
+            index -> {
+              String name = group.block(index).getBlockName();
+              blocks.add(
+                  new BadBlock(index, name, null, Fault.MISSING, "the NameNode lists no replica"));
+            });
+    blocks.sort(Comparator.comparingInt(BadBlock::index));
+    BitSet lost = Hdfs.storedBlocks(group);
+    group.replicas().stream()
+        .filter(replica -> !bad.containsKey(replica))
+        .forEach(replica -> lost.clear(replica.index()));
+    Code code = Policies.plannerOfCells(group.policy(), group.cellLength(0, 0)).code();
+    Boolean recoverable = null;
+    Integer margin = null;
+    if (!Recoverability.isRecoverable(code, lost)) {
+      recoverable = false;
+    } else if (suspects.isEmpty()) {
+      recoverable = true;
+      margin = blocks.isEmpty() ? null : Integer.valueOf(margin(code, lost));
+    }
+    return new GroupReport(
+        file,
+        group.id().getBlockName(),
+        group.policy().getName(),
+        blocks,
+        suspects.stream().boxed().toList(),
+        recoverable,
+        margin);
+  }
+
+  /** By the code's equations, where fsck takes any k blocks to be enough. */
+  private int margin(Code code, BitSet lost) {
+    int[] good = Hdfs.storedBlocks(group).stream().filter(block -> !lost.get(block)).toArray();
+    int most = code.parityBlocks() - lost.cardinality();
+    for (int more = 1; more <= most; more++) {
+      for (BitSet chosen : Subsets.ofSize(good.length, more)) {
+        BitSet all = (BitSet) lost.clone();
+        chosen.stream().forEach(i -> all.set(good[i]));
+        if (!Recoverability.isRecoverable(code, all)) {
+          return more - 1;
+        }
+      }
+    }
+    return most;
+  }
+}

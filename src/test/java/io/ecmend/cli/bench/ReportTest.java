@@ -1,0 +1,55 @@
+package io.ecmend.cli.bench;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ecmend.cli.bench.Report.Result;
+import io.ecmend.cli.bench.Report.Run;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class ReportTest {
+  private static final List<Run> STOCK = List.of(run(600, 9, false), run(600, 7, false));
+  private static final List<Run> OURS =
+      List.of(run(270, 4, false), run(900, 30, true), run(270, 3, false));
+
+  private static Run run(long served, double seconds, boolean disturbed) {
+    return new Run(0, served, served, seconds, 1, disturbed);
+  }
+
+  private static Report report(String cluster, String policy) {
+    return new Report(
+        cluster,
+        "2030-01-01T00:00:00Z",
+        10,
+        100,
+        List.of(Result.of("RS", STOCK, "RS", STOCK), Result.of(policy, OURS, "RS", STOCK)));
+  }
+
+  @Test
+  void ratiosCompareMediansAndDisturbedRunsAreNamed() {
+    Report report = report("hdfs://here", "OURS");
+    assertThat(report.policies().get(1).timeRatio()).isEqualTo(0.5);
+    assertThat(report.policies().get(1).trafficRatio()).isEqualTo(0.45);
+    assertThat(report.notes())
+        .filteredOn(note -> note.contains("other reads"))
+        .singleElement()
+        .asString()
+        .startsWith("OURS: ")
+        .endsWith("1 run.");
+  }
+
+  @Test
+  void thePageScalesItsBarsToTheSlowestRun() throws IOException {
+    assertThat(HtmlPage.of(report("hdfs://here", "OURS")))
+        .contains("width:26.67%", "width:13.33%", "left:100.00%");
+  }
+
+  @Test
+  void namesStayTextAndThePageLoadsNothing() throws IOException {
+    String page = HtmlPage.of(report("hdfs://</title><script>", "<img alt=\"%s&\">"));
+    assertThat(page)
+        .contains("hdfs://&lt;/title&gt;&lt;script&gt;", "&lt;img alt=&quot;%s&amp;&quot;&gt;")
+        .doesNotContain("<script", "<img", "href=", "src=", "url(");
+  }
+}

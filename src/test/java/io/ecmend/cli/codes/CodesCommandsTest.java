@@ -1,0 +1,64 @@
+package io.ecmend.cli.codes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.ecmend.catalog.Codecs;
+import io.ecmend.catalog.Policy;
+import io.ecmend.cli.Run;
+import io.ecmend.cli.common.Exit;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class CodesCommandsTest {
+  @Test
+  void compareListsEveryShippedPolicyBesideReedSolomon() throws IOException {
+    assertThat(Run.of("compare", "--json").json().findValuesAsText("policy"))
+        .containsAll(Codecs.shipped().stream().map(Policy::name).toList())
+        .contains("RS-6-3-1024k", "RS-10-4-1024k");
+  }
+
+  @Test
+  void compareGivesThePlansFigures() throws IOException {
+    JsonNode rows =
+        Run.of("compare", "Hashtag9-6-3-1024K", "pyramid-6-4", "--json").json().get("policies");
+    assertThat(rows.get(0).get("dataRepairCost").asDouble()).isBetween(2.666, 2.667);
+    assertThat(rows.get(0).get("overhead").asDouble()).isEqualTo(1.5);
+    assertThat(rows.get(1).get("tolerance").asInt()).isEqualTo(3);
+    assertThat(rows.get(1).get("nodes").asInt()).isEqualTo(10);
+    assertThat(Run.of("compare", "hashtag9-6-3").out())
+        .containsPattern("HASHTAG9-6-3-1024k +9 +1.50x +3 +2.67 +44%");
+  }
+
+  @Test
+  void cellsTooSmallForSubPacketsSaveNothing() throws IOException {
+    JsonNode row = Run.of("compare", "hashtag9-6-3-4k", "--json").json().at("/policies/0");
+    assertThat(row.get("dataRepairCost").asDouble()).isEqualTo(6);
+  }
+
+  @Test
+  void thePictureMarksWhatTheJsonLists() throws IOException {
+    JsonNode plan = Run.of("explain", "hashtag9-6-3", "--lost", "2,0", "--json").json();
+    assertThat(plan.get("lost").toString()).isEqualTo("[0,2]");
+    List<String> lines = Run.of("explain", "hashtag9-6-3", "--lost=0,2").out().lines().toList();
+    int symbols = 0;
+    for (JsonNode read : plan.get("reads")) {
+      String[] marks = ".........".split("", 9);
+      for (JsonNode subPacket : read.get("subPackets")) {
+        marks[subPacket.asInt()] = "#";
+        symbols++;
+      }
+      assertThat(lines.get(2 + read.get("block").asInt())).contains(String.join(" ", marks));
+    }
+    assertThat(symbols).isEqualTo(42);
+    assertThat(lines.get(2)).endsWith("x x x x x x x x x  lost");
+  }
+
+  @Test
+  void anUnrecoverableLossIsAFault() throws IOException {
+    Run run = Run.of("explain", "pyramid-6-4", "--lost", "0,1,2,6", "--json");
+    assertThat(run.exit()).isEqualTo(Exit.FAULT);
+    assertThat(run.json().get("recoverable").asBoolean(true)).isFalse();
+  }
+}

@@ -1,0 +1,34 @@
+package io.ecmend.cli.common;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.File;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.DFSConfigKeys;
+import org.junit.jupiter.api.Test;
+
+class SettingsTest {
+  private static Configuration shipped(String name) {
+    Configuration conf = new Configuration(/* loadDefaults= */ false);
+    conf.addResource(new Path(new File("conf", name).toURI()));
+    return conf;
+  }
+
+  @Test
+  void theDemoAndDoctorUseTheShippedSettings() {
+    Configuration conf = shipped("ecmend-site.xml");
+    assertThat(conf.get(Settings.PLUGIN.key())).isEqualTo(Settings.PLUGIN.value());
+    assertThat(Settings.CLIENT)
+        .allSatisfy(setting -> assertThat(conf.get(setting.key())).isEqualTo(setting.value()));
+  }
+
+  @Test
+  void limitsThatAffectOtherFilesStayInTheNameNodesOwnFile() {
+    assertThat(shipped("ecmend-site.xml").getPropsWithPrefix("dfs.namenode.")).isEmpty();
+    Configuration conf = shipped("ecmend-namenode.xml");
+    assertThat(conf.getInt(DFSConfigKeys.DFS_NAMENODE_REPLICATION_MAX_STREAMS_KEY, 0))
+        .isGreaterThan(DFSConfigKeys.DFS_NAMENODE_REPLICATION_MAX_STREAMS_DEFAULT)
+        .isLessThan(conf.getInt(DFSConfigKeys.DFS_NAMENODE_REPLICATION_STREAMS_HARD_LIMIT_KEY, 0));
+  }
+}

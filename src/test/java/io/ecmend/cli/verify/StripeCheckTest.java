@@ -1,0 +1,94 @@
+package io.ecmend.cli.verify;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ecmend.catalog.Codecs;
+import io.ecmend.catalog.Policy;
+import io.ecmend.cli.common.Policies;
+import io.ecmend.cli.verify.StripeCheck.Blame;
+import io.ecmend.code.Code;
+import io.ecmend.code.Subsets;
+import io.ecmend.kernel.Kernels;
+import io.ecmend.plan.CellCoder;
+import io.ecmend.plan.Planner;
+import java.nio.ByteBuffer;
+import java.util.BitSet;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class StripeCheckTest {
+  /** Room for 64 sub-packets and a tail. */
+  private static final int LENGTH = 64 * 512 + 77;
+
+  private static final BitSet NONE = new BitSet();
+
+  private StripeCheck check;
+  private ByteBuffer[] cells;
+
+  static Stream<String> policies() {
+    return Stream.concat(Codecs.shipped().stream().map(Policy::name), Stream.of("RS-6-3"));
+  }
+
+  /** Encodes a random stripe, and returns all its blocks. */
+  private BitSet encode(String policy) {
+    Planner planner = Policies.planner(Policies.parse(policy));
+    Code code = planner.code();
+    check = new StripeCheck(planner, Kernels.fastest(), LENGTH);
+    cells = new ByteBuffer[code.blocks()];
+    Random random = new Random(1);
+    for (int block = 0; block < cells.length; block++) {
+      byte[] bytes = new byte[LENGTH];
+      random.nextBytes(bytes);
+      cells[block] = check.cell(block, LENGTH, LENGTH).put(0, bytes);
+    }
+    new CellCoder(planner, Kernels.java())
+        .compute(cells, Subsets.range(code.dataBlocks(), code.blocks()), LENGTH);
+    return Subsets.range(0, code.blocks());
+  }
+
+  private void flip(int block, int offset) {
+    cells[block].put(offset, (byte) (cells[block].get(offset) ^ (block + 1)));
+  }
+
+  @ParameterizedTest
+  @MethodSource("policies")
+  void oneWrongByteNamesItsBlock(String policy) {
+    BitSet all = encode(policy);
+    assertThat(check.check(all, NONE, LENGTH)).isEmpty();
+    for (int block = 0; block < cells.length; block++) {
+      for (int offset : new int[] {0, LENGTH / 2, LENGTH - 1}) {
+        flip(block, offset);
+        assertThat(check.check(all, NONE, LENGTH)).contains(new Blame(Subsets.of(block), true));
+        flip(block, offset);
+      }
+    }
+  }
+
+  @Test
+  void fourParitiesNameTwoBlocks() {
+    BitSet all = encode("less4-10-4");
+    flip(3, 100);
+    flip(12, 100);
+    assertThat(check.check(all, NONE, LENGTH)).contains(new Blame(Subsets.of(3, 12), true));
+  }
+
+  @Test
+  void threeParitiesOnlyNoticeTwoBlocks() {
+    BitSet all = encode("hashtag9-6-3");
+    flip(3, 100);
+    flip(7, 100);
+    assertThat(check.check(all, NONE, LENGTH)).contains(new Blame(all, false));
+  }
+
+  @Test
+  void oneSpareBlockNoticesButCannotName() {
+    BitSet read = encode("rs-6-3");
+    read.clear(0, 2);
+    assertThat(check.check(read, NONE, LENGTH)).isEmpty();
+    flip(4, 9);
+    assertThat(check.check(read, NONE, LENGTH)).contains(new Blame(read, false));
+  }
+}
