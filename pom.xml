@@ -268,6 +268,18 @@
         <version>3.8.1</version>
         <executions>
           <execution>
+            <!-- Hadoop's jars, for dist/bin/ecmend in a checkout. -->
+            <id>launcher-class-path</id>
+            <phase>package</phase>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <includeScope>provided</includeScope>
+              <outputFile>${project.build.directory}/hadoop.classpath</outputFile>
+            </configuration>
+          </execution>
+          <execution>
             <!-- The class path that Spark gives Hadoop, for a test in a JVM of its own. -->
             <id>shaded-client</id>
             <phase>pre-integration-test</phase>
@@ -298,6 +310,27 @@
                   <version>1.3.0</version>
                 </artifactItem>
               </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-assembly-plugin</artifactId>
+        <version>3.7.1</version>
+        <executions>
+          <execution>
+            <id>release</id>
+            <phase>package</phase>
+            <goals>
+              <goal>single</goal>
+            </goals>
+            <configuration>
+              <descriptors>
+                <descriptor>src/assembly/release.xml</descriptor>
+              </descriptors>
+              <appendAssemblyId>false</appendAssemblyId>
+              <attach>false</attach>
+              <tarLongFileMode>posix</tarLongFileMode>
             </configuration>
           </execution>
         </executions>
