@@ -1,0 +1,324 @@
+#!/usr/bin/env bash
+set -euo pipefail
+
+usage() {
+  cat <<'END'
+Usage: cluster.sh run [OPTION...] -- COMMAND [ARG...]
+
+Starts a real HDFS on this machine, runs the command as its client, then stops the daemons and
+removes their storage. Each daemon is a JVM of its own, in a network namespace whose link is capped
+in both directions. Without root, or without "ip" and "tc", all run uncapped on loopback.
+
+  --nodes N           DataNodes, called dn1 to dnN (default: 10)
+  --rate RATE         the cap, as tc writes it (default: 1gbit), or "none" for plain loopback
+  --set KEY=VALUE     a Hadoop property for all daemons and the client
+  --conf FILE         a file of such properties
+  --without-plugin I  start dnI without ecmend's plugin
+  --logs DIR          keep the daemons' logs there
+
+The command finds the configuration in HADOOP_CONF_DIR and the cluster's folder in CLUSTER_DIR. All
+of conf/ec-policies.xml is added, but not enabled. The command can use:
+
+  cluster.sh hdfs ec|dfs|fsck|debug ARG...   Hadoop's own tools
+  cluster.sh java CLASS ARG...               any program, on the cluster's class path
+  cluster.sh kill I                          kill dnI without warning
+  cluster.sh revive I                        start it again
+  cluster.sh rate RATE                       change the cap
+
+Example:
+  integration-tests/cluster.sh run --nodes 10 -- bash
+END
+}
+
+self=$(readlink -f "${BASH_SOURCE[0]}")
+root=$(dirname "$(dirname "$self")")
+java=${JAVA_HOME:+$JAVA_HOME/bin/}java
+
+fail() {
+  echo "cluster.sh: $*" >&2
+  exit 2
+}
+
+# The cluster's folder holds its state: "classpath", "nodes", "netns" (the prefix of its namespaces,
+# if it has any), and a folder with "pid" and "log" for each daemon.
+daemons() {
+  echo nn
+  seq -f 'dn%g' "$(<"$dir/nodes")"
+}
+
+# These addresses exist only inside the cluster's namespaces, which have no route out.
+address() {
+  if [[ ! -f $dir/netns ]]; then
+    echo 127.0.0.1
+  elif [[ $1 == nn ]]; then
+    echo 10.213.0.2
+  else
+    echo "10.213.0.$((10 + ${1#dn}))"
+  fi
+}
+
+# Sets "enter" to the words that run a program in a host's namespace.
+namespace_of() {
+  enter=(env)
+  if [[ -f $dir/netns ]]; then enter=(ip netns exec "$(<"$dir/netns")-$1"); fi
+}
+
+cap_links() {
+  local prefix host shape=(root tbf rate "$1" burst 256kb limit 1536kb)
+  prefix=$(<"$dir/netns")
+  for host in $(daemons); do
+    tc -n "$prefix-$host" qdisc replace dev eth0 "${shape[@]}"
+    tc -n "$prefix-client" qdisc replace dev "$host" "${shape[@]}"
+  done
+}
+
+# The bridge lives in the client's namespace, so the machine's own network is never changed.
+make_network() {
+  local prefix=ecmend$$ host
+  if ! command -v tc >/dev/null || ! ip netns add "$prefix-client" 2>/dev/null; then
+    echo "No network namespaces here (they need root, ip and tc): the links are NOT capped" >&2
+    return
+  fi
+  echo "$prefix" >"$dir/netns"
+  ip -n "$prefix-client" link set lo up
+  ip -n "$prefix-client" link add switch type bridge
+  ip -n "$prefix-client" address add 10.213.0.1/24 dev switch
+  ip -n "$prefix-client" link set switch up
+  for host in $(daemons); do
+    ip netns add "$prefix-$host"
+    ip -n "$prefix-client" link add "$host" type veth peer name eth0 netns "$prefix-$host"
+    ip -n "$prefix-client" link set "$host" master switch up
+    ip -n "$prefix-$host" address add "$(address "$host")/24" dev eth0
+    ip -n "$prefix-$host" link set eth0 up
+    ip -n "$prefix-$host" link set lo up
+  done
+  cap_links "$1"
+}
+
+# Writes a Hadoop configuration from files to include and KEY=VALUE words. Later ones win.
+configuration() {
+  local word
+  echo '<configuration xmlns:xi="http://www.w3.org/2001/XInclude">'
+  for word in "$@"; do
+    if [[ $word == *=* ]]; then
+      echo "<property><name>${word%%=*}</name><value><![CDATA[${word#*=}]]></value></property>"
+    else
+      echo "<xi:include href=\"$word\"/>"
+    fi
+  done
+  echo '</configuration>'
+}
+
+write_configuration() {
+  local host
+  {
+    echo "127.0.0.1 localhost $(uname -n)"
+    for host in $(daemons); do echo "$(address "$host") $host"; done
+  } >"$dir/hosts"
+  cp "$root/conf/ecmend-site.xml" "$dir/conf/"
+  configuration "fs.defaultFS=hdfs://$(address nn):0" >"$dir/conf/core-site.xml"
+  # Short intervals keep the waits short; they have no part in how fast a DataNode rebuilds.
+  configuration ecmend-site.xml \
+    "hadoop.tmp.dir=\${ecmend.daemon.dir}" \
+    "hadoop.http.temp.dir=\${ecmend.daemon.dir}/http" \
+    "dfs.namenode.http-address=$(address nn):0" \
+    dfs.heartbeat.interval=1s \
+    dfs.namenode.redundancy.interval.seconds=1s \
+    dfs.namenode.heartbeat.recheck-interval=500 \
+    dfs.namenode.redundancy.considerLoad=false \
+    dfs.datanode.scan.period.hours=-1 \
+    "$@" >"$dir/conf/hdfs-site.xml"
+  echo '*.period=1' >"$dir/conf/hadoop-metrics2.properties"
+  cat >"$dir/conf/log4j.properties" <<'END'
+log4j.rootLogger=INFO,out
+log4j.appender.out=org.apache.log4j.ConsoleAppender
+log4j.appender.out.target=System.err
+log4j.appender.out.threshold=${ecmend.log.level}
+log4j.appender.out.layout=org.apache.log4j.PatternLayout
+log4j.appender.out.layout.ConversionPattern=%d{ISO8601} %p %c{1}: %m%n
+# Lists the sources of each repair that the NameNode orders.
+log4j.logger.org.apache.hadoop.hdfs.server.blockmanagement.BlockManager=DEBUG
+END
+}
+
+# The hosts file keeps every name look-up inside the cluster.
+java_options() {
+  options=(-XX:+UseSerialGC -Xmx1g -Djava.net.preferIPv4Stack=true "-Djdk.net.hosts.file=$dir/hosts")
+}
+
+client_java() {
+  java_options
+  "$java" "${options[@]}" -XX:TieredStopAtLevel=1 -Decmend.log.level=ERROR \
+    "-Decmend.daemon.dir=$dir/nn" -cp "$(<"$dir/classpath")" "$@"
+}
+
+start_daemon() {
+  local host=$1
+  shift
+  mkdir -p "$dir/$host"
+  namespace_of "$host"
+  java_options
+  "${enter[@]}" "$java" "${options[@]}" -Decmend.log.level=DEBUG "-Decmend.daemon.dir=$dir/$host" \
+    "-Djava.io.tmpdir=$dir/$host" -cp "$(<"$dir/classpath")" "$@" </dev/null >>"$dir/$host/log" 2>&1 &
+  echo $! >"$dir/$host/pid"
+  disown
+}
+
+start_datanode() {
+  local host=$1 bind
+  shift
+  bind=$(address "$host"):0
+  start_daemon "$host" org.apache.hadoop.hdfs.server.datanode.DataNode \
+    -D "dfs.datanode.hostname=$host" -D "dfs.datanode.address=$bind" \
+    -D "dfs.datanode.http.address=$bind" -D "dfs.datanode.ipc.address=$bind" "$@"
+}
+
+# A process id counts only while its process still names this daemon's folder: ids get reused.
+is_running() {
+  [[ -f $dir/$1/pid ]] &&
+    grep -qzxF -- "-Decmend.daemon.dir=$dir/$1" "/proc/$(<"$dir/$1/pid")/cmdline" 2>/dev/null
+}
+
+kill_daemon() {
+  if is_running "$1"; then kill -KILL "$(<"$dir/$1/pid")" || true; fi
+}
+
+await_log() {
+  local deadline=$((SECONDS + 240))
+  until grep -q "$2" "$dir/$1/log" 2>/dev/null; do
+    sleep 0.3
+    if ! is_running "$1" || ((SECONDS > deadline)); then
+      tail -n 20 "$dir/$1/log" >&2
+      fail "$1 did not start"
+    fi
+  done
+}
+
+await_datanode() {
+  await_log "$1" 'Successfully sent block report'
+}
+
+stop() {
+  local host
+  trap '' INT TERM HUP
+  if [[ -n $client ]] && kill "$client" 2>/dev/null; then wait "$client" || true; fi
+  for host in $(daemons); do kill_daemon "$host"; done
+  for host in $(daemons); do
+    while is_running "$host"; do sleep 0.1; done
+    if [[ -n $logs && -f $dir/$host/log ]]; then cp "$dir/$host/log" "$logs/$host.log"; fi
+  done
+  if [[ -f $dir/netns ]]; then
+    for host in client $(daemons); do
+      ip netns delete "$(<"$dir/netns")-$host" 2>/dev/null || true
+    done
+  fi
+  rm -rf "$dir"
+}
+
+run() {
+  local nodes=10 rate=1gbit without=0 settings=() host jar port status=0
+  logs='' client=''
+  while [[ ${1:---} != -- ]]; do
+    [[ $1 != --help ]] || { usage && exit; }
+    (($# > 1)) || fail "$1 needs a value"
+    case $1 in
+    --nodes) nodes=$2 ;;
+    --rate) rate=$2 ;;
+    --set) [[ $2 == ?*=* ]] || fail "--set takes KEY=VALUE" && settings+=("$2") ;;
+    --conf) [[ -f $2 ]] || fail "$2: no such file" && settings+=("$(readlink -f "$2")") ;;
+    --without-plugin) without=$2 ;;
+    --logs) logs=$2 && mkdir -p "$logs" ;;
+    *) fail "no option is called $1; see --help" ;;
+    esac
+    shift 2
+  done
+  (($# > 1)) || fail "give a command after --; see --help"
+  shift
+  if [[ ! $nodes =~ ^[1-9][0-9]?$ ]]; then fail "--nodes takes 1 to 99"; fi
+
+  # The launcher builds what is missing. Its Hadoop must be the build's, not the machine's.
+  "$root/dist/bin/ecmend" demo --help >/dev/null
+  dir=$(mktemp -d "${TMPDIR:-/tmp}/ecmend-cluster.XXXXXX")
+  echo "$nodes" >"$dir/nodes"
+  trap stop EXIT
+  trap 'exit 130' INT TERM HUP
+  mkdir "$dir/conf"
+  # A copy, so that a build in the meantime does not change classes under running daemons.
+  for jar in "$root"/target/ecmend-*.jar; do
+    if [[ $jar -nt $dir/ecmend.jar ]]; then cp -p "$jar" "$dir/ecmend.jar"; fi
+  done
+  echo "$dir/conf:$dir/ecmend.jar:$root/dist/share:$(<"$root/target/hadoop.classpath")" >"$dir/classpath"
+  if [[ $rate != none ]]; then make_network "$rate"; fi
+  write_configuration "${settings[@]}"
+
+  echo "Starting a NameNode and $nodes DataNodes in $dir" >&2
+  mkdir "$dir/nn"
+  client_java org.apache.hadoop.hdfs.server.namenode.NameNode -format -nonInteractive >/dev/null
+  start_daemon nn org.apache.hadoop.hdfs.server.namenode.NameNode
+  await_log nn 'RPC up at'
+  port=$(sed -n 's/.*RPC up at.*:\([0-9][0-9]*\).*/\1/p' "$dir/nn/log")
+  configuration "fs.defaultFS=hdfs://$(address nn):$port" >"$dir/conf/core-site.xml"
+  for host in $(daemons | tail -n +2); do
+    if [[ $host == "dn$without" ]]; then
+      start_datanode "$host" -D dfs.datanode.plugins=
+    else
+      start_datanode "$host"
+    fi
+  done
+  for host in $(daemons | tail -n +2); do await_datanode "$host"; done
+
+  export CLUSTER_DIR=$dir HADOOP_CONF_DIR=$dir/conf HADOOP_CLIENT_OPTS=-Djdk.net.hosts.file=$dir/hosts
+  namespace_of client
+  "${enter[@]}" "$self" hdfs ec -addPolicies -policyFile "$root/conf/ec-policies.xml" >/dev/null
+  # In the background, so that a signal stops the cluster at once.
+  "${enter[@]}" "$@" <&0 &
+  client=$!
+  wait "$client" || status=$?
+  client=''
+  return "$status"
+}
+
+tool_class() {
+  case $1 in
+  ec) echo org.apache.hadoop.hdfs.tools.ECAdmin ;;
+  dfs) echo org.apache.hadoop.fs.FsShell ;;
+  fsck) echo org.apache.hadoop.hdfs.tools.DFSck ;;
+  debug) echo org.apache.hadoop.hdfs.tools.DebugAdmin ;;
+  *) fail "hdfs takes ec, dfs, fsck or debug" ;;
+  esac
+}
+
+action=${1:---help}
+shift || true
+if [[ $action == --help ]]; then
+  usage
+  exit
+elif [[ $action == run ]]; then
+  run "$@"
+  exit
+fi
+dir=${CLUSTER_DIR:-}
+[[ -f $dir/classpath ]] || fail "\"$action\" works only under \"cluster.sh run\"; see --help"
+(($# > 0)) || fail "$action needs an argument; see --help"
+case $action in
+hdfs)
+  class=$(tool_class "$1")
+  client_java "$class" "${@:2}"
+  ;;
+java) client_java "$@" ;;
+kill)
+  is_running "dn$1" || fail "dn$1 is not running"
+  kill_daemon "dn$1"
+  ;;
+revive)
+  if [[ ! -d $dir/dn$1 ]] || is_running "dn$1"; then fail "dn$1 has not been killed"; fi
+  : >"$dir/dn$1/log"
+  start_datanode "dn$1"
+  await_datanode "dn$1"
+  ;;
+rate)
+  [[ -f $dir/netns ]] || fail "a cluster on loopback has no links to cap"
+  cap_links "$1"
+  ;;
+*) fail "no action is called $action; see --help" ;;
+esac
