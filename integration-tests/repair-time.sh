@@ -34,15 +34,15 @@ define() {
   options=() rate=1gbit repeats=3 block_mib=128 nodes=10
   case $1 in
   block-6) nodes=11 policies=RS-6-3,HASHTAG9-6-3,PIGGYBACK-6-3,PYRAMID-6-4,LESS3-6-3 ;;
-  block-10) nodes=15 policies=RS-10-4,HASHTAG16-10-4,LESS4-10-4 ;;
+  block-10) nodes=15 policies=RS-10-4,LESS4-10-4 ;;
   loopback-6) rate=none repeats=6 policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
   loopback-10) rate=none repeats=6 nodes=15 policies=RS-10-4,LESS4-10-4 ;;
-  node-6) policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
-  # Fourteen groups of 128 MiB blocks are 25 GiB, which the page cache should hold.
+  # A node holds one block of each index: at 128 MiB, more than the page cache would hold.
+  node-6) block_mib=64 policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
   node-10) nodes=15 block_mib=64 policies=RS-10-4,LESS4-10-4 ;;
   rs-java) coder=rs_java policies=RS-6-3 ;;
   busy-stock | busy-tuned)
-    block_mib=4 policies=HASHTAG9-6-3,LESS3-6-3
+    block_mib=4 policies=HASHTAG9-6-3
     options=(--set dfs.heartbeat.interval=3s --set dfs.namenode.redundancy.interval.seconds=3s)
     if [[ $1 == busy-tuned ]]; then options+=(--conf "$root/conf/ecmend-namenode.xml"); fi
     ;;
@@ -74,11 +74,11 @@ measure() {
     exit 3
   fi
   case $1 in
-  block-*) driver warm-up 1 && one_block ;;
+  block-*) driver warm-up 1 1 && one_block ;;
   # Here the processor sets the time, so compiling matters more.
-  loopback-*) driver warm-up 4 && one_block ;;
-  node-*) driver warm-up 1 && driver even "$block_mib" ;;
-  rs-java) driver warm-up 1 && one_block && driver even "$block_mib" ;;
+  loopback-*) driver warm-up 8 3 && one_block ;;
+  node-*) driver warm-up 1 1 && driver even "$block_mib" ;;
+  rs-java) driver warm-up 1 1 && one_block && driver even "$((block_mib / 2))" ;;
   # Links slowed as much as the blocks are shrunk: a repair takes as long as 128 MiB at 1 Gbit/s.
   busy-*) driver backlog "$block_mib" "$((1000 * block_mib / 128))mbit" ;;
   faults) "$here/faults.sh" ;;
