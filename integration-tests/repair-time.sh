@@ -15,7 +15,7 @@ the loopback rows need root. Results and logs go to target/repair-time/ROW.
   busy-stock, busy-tuned   a long backlog, without and with conf/ecmend-namenode.xml
   faults                   doctor and verify on a cluster that has faults
 
-POLICIES (a list with commas), REPEATS and BLOCK_MIB in the environment replace a row's own.
+POLICIES (a list with commas), REPEATS, BLOCK_MIB and RATE in the environment replace a row's own.
 
 Example:
   POLICIES=HASHTAG9-6-3 integration-tests/repair-time.sh block-6
@@ -49,6 +49,7 @@ define() {
   faults) policies=HASHTAG9-6-3 options=(--without-plugin 4) ;;
   *) echo "repair-time.sh: no row is called $1; see --help" >&2 && exit 2 ;;
   esac
+  rate=${RATE:-$rate}
   # With no second coder to fall back on, Reed-Solomon runs on the one named or not at all.
   options+=(--nodes "$nodes" --rate "$rate" --set "io.erasurecode.codec.rs.rawcoders=$coder")
   policies=${POLICIES:-$policies} repeats=${REPEATS:-$repeats} block_mib=${BLOCK_MIB:-$block_mib}
