@@ -216,14 +216,9 @@
               <systemPropertyVariables>
                 <expected.hadoop>${older.hadoop.version}</expected.hadoop>
               </systemPropertyVariables>
+              <classpathDependencyScopeExclude>compile</classpathDependencyScopeExclude>
               <classpathDependencyExcludes>
-                <exclude>org.apache.hadoop:hadoop-common</exclude>
-                <exclude>org.apache.hadoop:hadoop-hdfs</exclude>
-                <exclude>org.apache.hadoop:hadoop-hdfs-client</exclude>
-                <exclude>org.apache.hadoop:hadoop-auth</exclude>
-                <exclude>org.apache.hadoop:hadoop-annotations</exclude>
-                <exclude>org.glassfish.jersey.*:*</exclude>
-                <exclude>jakarta.ws.rs:*</exclude>
+                <exclude>org.apache.hadoop:*</exclude>
               </classpathDependencyExcludes>
               <additionalClasspathDependencies>
                 <additionalClasspathDependency>

@@ -144,6 +144,7 @@ class ClusterOperationsIT {
           .hasMessageContaining("blocks {3, 4, 5, 9} lost");
 
       cluster.mini.restartDataNode(stopped.get(0), true);
+      Cluster.await("the node to register", resting.get(0)::isAlive);
       admin.stopMaintenance(resting.get(0));
       Cluster.await("the node's return", () -> file.replicas(3, 4, 5, 9).size() == 1);
       file.assertReads();

@@ -74,6 +74,7 @@ class SecureClusterIT {
         StoredFile file = readAndRepair(cluster)) {
       Configuration withoutSasl = new Configuration(cluster.conf);
       withoutSasl.unset("dfs.data.transfer.protection");
+      withoutSasl.set("dfs.client.context", "its own connections");
       try (FileSystem plain = FileSystem.newInstance(withoutSasl)) {
         assertThatThrownBy(() -> file.assertReads(plain)).isInstanceOf(IOException.class);
       }

@@ -38,6 +38,7 @@ class HadoopReconstructionIT extends TestReconstructStripedFile {
 
   @BeforeAll
   static void turnEcmendOnAndTracingOff() {
+    HdfsConfiguration.init();
     Configuration.addDefaultResource("hadoop-suites-site.xml");
     GenericTestUtils.setLogLevel(DFSClient.LOG, Level.WARN);
     GenericTestUtils.setLogLevel(BlockManager.LOG, Level.WARN);

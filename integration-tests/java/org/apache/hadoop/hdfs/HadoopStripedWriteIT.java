@@ -21,6 +21,7 @@ import org.slf4j.event.Level;
 class HadoopStripedWriteIT extends TestDFSStripedOutputStreamWithFailure {
   @BeforeAll
   static void turnEcmendOnAndTracingOff() {
+    HdfsConfiguration.init();
     Configuration.addDefaultResource("hadoop-suites-site.xml");
     GenericTestUtils.setLogLevel(DFSOutputStream.LOG, Level.WARN);
     GenericTestUtils.setLogLevel(DataStreamer.LOG, Level.WARN);

@@ -48,13 +48,33 @@ final class Search {
   }
 
   private Solution run() {
+    boolean advised = false;
     for (BitSet seeds : seeds()) {
-      List<Equation> selection = new GreedySelection(code, request, useful).extend(seeds);
-      solver.solve(selection).ifPresent(this::offer);
-      solver.solveWithSpares(selection).ifPresent(this::offer);
+      if (trySelection(seeds.stream().mapToObj(useful::get).toList())) {
+        advised = true;
+      } else if (!advised || !isPlainRepair()) {
+        trySelection(new GreedySelection(code, request, useful).extend(seeds));
+      }
     }
     trySubsets();
     return best;
+  }
+
+  /** Whether one whole block is wanted, and all else is to be paid for: what repair sets are for. */
+  private boolean isPlainRepair() {
+    return request.free().isEmpty()
+        && request.wanted().cardinality() == code.subPackets()
+        && request.available().cardinality() == code.symbols() - code.subPackets();
+  }
+
+  /** Returns whether the equations suffice. */
+  private boolean trySelection(List<Equation> selection) {
+    Optional<Solution> solution = solver.solve(selection);
+    solution.ifPresent(this::offer);
+    if (solution.isPresent() && solution.get().equations().size() < selection.size()) {
+      solver.solveWithSpares(selection).ifPresent(this::offer);
+    }
+    return solution.isPresent();
   }
 
   private void offer(Solution candidate) {
