@@ -12,6 +12,9 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.Options.ChecksumOpt;
+import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
@@ -19,16 +22,19 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
 import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
+import org.apache.hadoop.util.DataChecksum;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Repairs whose orders are odd, or whose helpers and targets fail on the way. */
 @Tag("each-hadoop")
 class RepairFaultsIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
   private static final String FAILED = "EcFailedReconstructionTasks";
-  private static final int FOUR_CELLS = 4 * MIB;
+  private static final int SIX_CELLS = 6 * MIB;
 
   private final Cluster cluster = Cluster.shared();
   private final Faults faults = Faults.inject();
@@ -97,9 +103,29 @@ class RepairFaultsIT {
     }
   }
 
+  /** Chunks of 2 KiB do not line up with sub-packets, so each answer holds more than was asked. */
+  @ParameterizedTest
+  @CsvSource({"CRC32, 2048", "NULL, 512"})
+  void theRebuiltBlockKeepsTheGroupsChecksum(DataChecksum.Type type, int chunk) throws Exception {
+    Path path = new Path(cluster.directory(HASHTAG), "file");
+    byte[] bytes = StoredFile.randomBytes(7 * MIB + 12_345);
+    try (FSDataOutputStream out =
+        cluster.fs.createFile(path).checksumOpt(new ChecksumOpt(type, chunk)).build()) {
+      out.write(bytes);
+    }
+    try (StoredFile file = new StoredFile(cluster, path, bytes)) {
+      var healthy = cluster.fs.getFileChecksum(path);
+      file.lose(1);
+      file.assertReads();
+      file.repair();
+      file.assertReads();
+      assertThat(cluster.fs.getFileChecksum(path)).isEqualTo(healthy);
+    }
+  }
+
   @Test
   void aCorruptHelperIsReportedAndPlannedAround() throws Exception {
-    try (StoredFile file = cluster.store(HASHTAG, 6 * FOUR_CELLS, FOUR_CELLS)) {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * SIX_CELLS, SIX_CELLS)) {
       file.lose(0);
       Replica bad = file.replicas(3).get(0);
       for (int offset = 2 * MIB; offset < 3 * MIB; offset += MIB / 16) {
@@ -113,7 +139,7 @@ class RepairFaultsIT {
 
   @Test
   void helpersThatDieInMidRepairArePlannedAround() throws Exception {
-    try (StoredFile file = cluster.store(HASHTAG, 6 * FOUR_CELLS, FOUR_CELLS)) {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * SIX_CELLS, SIX_CELLS)) {
       file.lose(1);
       AtomicInteger refused = refuseFromStripe(1, 2, 6);
       file.repair();
@@ -147,21 +173,21 @@ class RepairFaultsIT {
 
   @Test
   void aRepairThatCannotGoOnLeavesNoPartialBlock() throws Exception {
-    try (StoredFile file = cluster.store(HASHTAG, 6 * FOUR_CELLS, FOUR_CELLS)) {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * SIX_CELLS, SIX_CELLS)) {
       file.lose(1);
       refuseFromStripe(2, 2, 6, 7);
       long failures = cluster.counter(FAILED);
       long written = cluster.counter("EcReconstructionBytesWritten");
       List<DataNode> targets = order(file, file.replicas(0, 2, 3, 4, 5, 6, 7, 8), new byte[0], 1);
       assertThat(cluster.counter(FAILED)).isEqualTo(failures + 1);
-      assertThat(cluster.counter("EcReconstructionBytesWritten") - written).isBetween(1L, 3L * MIB);
+      assertThat(cluster.counter("EcReconstructionBytesWritten") - written).isBetween(1L, 5L * MIB);
       assertThat(storedOn(file, targets)).isEmpty();
     }
   }
 
   @Test
   void oneFailingTargetDoesNotStopTheOther() throws Exception {
-    try (StoredFile file = cluster.store(HASHTAG, 6 * 4 * FOUR_CELLS, 4 * FOUR_CELLS)) {
+    try (StoredFile file = cluster.store(HASHTAG, 6 * 3 * SIX_CELLS, 3 * SIX_CELLS)) {
       file.lose(1, 7);
       faults.failWrite = index -> index == 1;
       order(file, file.replicas(0, 2, 3, 4, 5, 6, 8), new byte[0], 2);

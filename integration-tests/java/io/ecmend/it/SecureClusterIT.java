@@ -1,6 +1,5 @@
 package io.ecmend.it;
 
-import static io.ecmend.it.Cluster.BLOCK_SIZE;
 import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -29,6 +28,9 @@ import org.junit.jupiter.api.io.TempDir;
 @Tag("own-jvm")
 class SecureClusterIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
+
+  /** Long enough that a repair still has requests to make after its first stripe. */
+  private static final int BLOCK_SIZE = 4 * MIB;
 
   @TempDir static File home;
   private static MiniKdc kdc;
@@ -149,7 +151,7 @@ class SecureClusterIT {
 
   private static StoredFile readAndRepair(Cluster cluster) throws Exception {
     assertThat(UserGroupInformation.getLoginUser().hasKerberosCredentials()).isTrue();
-    StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE);
+    StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE, BLOCK_SIZE);
     FileChecksum healthy = cluster.fs.getFileChecksum(file.path);
     file.lose(4);
     assertThat((double) cluster.bytesServed(file::repair) / BLOCK_SIZE).isBetween(2.66, 2.75);

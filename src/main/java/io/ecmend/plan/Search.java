@@ -60,7 +60,9 @@ final class Search {
     return best;
   }
 
-  /** Whether one whole block is wanted, and all else is to be paid for: what repair sets are for. */
+  /**
+   * Whether one whole block is wanted, and all else is to be paid for: what repair sets are for.
+   */
   private boolean isPlainRepair() {
     return request.free().isEmpty()
         && request.wanted().cardinality() == code.subPackets()

@@ -2,6 +2,7 @@ package io.ecmend.hadoop.client;
 
 import io.ecmend.hadoop.metrics.PolicyMetrics;
 import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Connection;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.hadoop.stripe.GroupReader;
 import io.ecmend.hadoop.stripe.Replica;
@@ -199,7 +200,11 @@ final class PlannedInputStream extends EcmendInputStreamBase {
     }
 
     @Override
-    public BlockReader open(Replica replica, long offset, long length) throws IOException {
+    public Connection connect(Replica replica) {
+      return new ReaderConnection((offset, length) -> open(replica, offset, length));
+    }
+
+    private BlockReader open(Replica replica, long offset, long length) throws IOException {
       try {
         return openWithCachedToken(replica, offset, length);
       } catch (InvalidEncryptionKeyException | InvalidBlockTokenException | InvalidToken e) {

@@ -48,7 +48,8 @@ public abstract class CoderFactory implements RawErasureCoderFactory {
   private RawCells cells(ErasureCoderOptions options) {
     Kernel kernel = isNative ? Kernels.fastest() : Kernels.java();
     if (isNative && kernel.equals(Kernels.java())) {
-      throw new UnsupportedOperationException("no native kernel: " + Kernels.nativeFailure().orElse("the Java one is forced"));
+      throw new UnsupportedOperationException(
+          "no native kernel: " + Kernels.nativeFailure().orElse("the Java one is forced"));
     }
     if (isStock()) {
       // Leaves a shape that we do not take to Hadoop's own coders.

@@ -52,8 +52,7 @@ final class RepairTask implements Runnable {
   public void run() {
     PolicyMetrics counters = PolicyMetrics.of(engine.policy().getName());
     long began = Time.monotonicNow();
-    try (helpers;
-        targets) {
+    try (targets) {
       BitSet blocks = order.blocksToRebuild(engine.planner());
       rebuild(blocks);
       counters.repaired(engine.kernel().name(), helpers.bytesRead(), reedSolomonBytes);

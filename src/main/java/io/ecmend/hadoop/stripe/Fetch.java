@@ -2,11 +2,12 @@ package io.ecmend.hadoop.stripe;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.List;
-import org.apache.hadoop.hdfs.BlockReader;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
+import org.apache.hadoop.thirdparty.com.google.common.collect.RangeSet;
 import org.apache.hadoop.util.Time;
 import org.jspecify.annotations.Nullable;
 
@@ -16,10 +17,9 @@ final class Fetch implements Runnable {
 
   private final HelperStream stream;
   private final Cell cell;
-  private final long cellOffset;
   private final List<Range<Integer>> ranges;
-  private final List<ByteBuffer> targets = new ArrayList<>();
-  private final long runEnd;
+  private final NavigableMap<Long, ByteBuffer> targets = new TreeMap<>();
+  private final RangeSet<Long> expected;
   private final long startedAt = Time.monotonicNow();
 
   private long heardAt = startedAt;
@@ -36,7 +36,7 @@ final class Fetch implements Runnable {
    * Prepares the fetch of reserved ranges.
    *
    * @param cellOffset where the cell starts in its block
-   * @param runEnd the offset in the block up to which the last range's request goes on
+   * @param expected the ranges of the block that later fetches will probably want
    */
   Fetch(
       Replica replica,
@@ -44,20 +44,21 @@ final class Fetch implements Runnable {
       Cell cell,
       long cellOffset,
       List<Range<Integer>> ranges,
-      long runEnd) {
+      RangeSet<Long> expected) {
     this.replica = replica;
     this.stream = stream;
     this.cell = cell;
-    this.cellOffset = cellOffset;
     this.ranges = ranges;
-    this.runEnd = runEnd;
+    this.expected = expected;
     for (Range<Integer> range : ranges) {
-      targets.add(cell.slice(range.lowerEndpoint(), range.upperEndpoint()));
+      targets.put(
+          cellOffset + range.lowerEndpoint(),
+          cell.slice(range.lowerEndpoint(), range.upperEndpoint()));
     }
   }
 
   long bytes() {
-    return targets.stream().mapToLong(ByteBuffer::capacity).sum();
+    return targets.values().stream().mapToLong(ByteBuffer::capacity).sum();
   }
 
   @Override
@@ -71,21 +72,17 @@ final class Fetch implements Runnable {
     }
     Throwable thrown = null;
     try {
-      for (int i = 0; i < ranges.size(); i++) {
-        long offset = cellOffset + ranges.get(i).lowerEndpoint();
-        stream.read(offset, targets.get(i), i == ranges.size() - 1 ? runEnd : 0, this::heard);
-      }
+      stream.read(targets, expected, this::heard);
     } catch (IOException | RuntimeException | Error e) {
       thrown = e;
     }
     end(thrown);
   }
 
-  private synchronized void heard(BlockReader reader, int count) {
+  private synchronized void heard(BlockReadStats piece) {
     heardAt = Time.monotonicNow();
-    stats =
-        new BlockReadStats(
-            stats.getBytesRead() + count, reader.isShortCircuit(), reader.getNetworkDistance());
+    int bytes = stats.getBytesRead() + piece.getBytesRead();
+    stats = new BlockReadStats(bytes, piece.isShortCircuit(), piece.getNetworkDistance());
   }
 
   private synchronized void end(@Nullable Throwable thrown) {

@@ -173,24 +173,34 @@ public final class GroupReader implements AutoCloseable {
       Replica helper = helpers.get(block);
       if (helper != null && !absent.isEmpty()) {
         HelperStream stream = streams.computeIfAbsent(helper, r -> new HelperStream(transport, r));
-        fetches.add(new Fetch(helper, stream, cell, cellOffset, absent, runEnd(stripe, absent)));
+        fetches.add(new Fetch(helper, stream, cell, cellOffset, absent, expected(stripe, absent)));
       }
     }
     return fetches;
   }
 
-  /** Where the last of these ranges ends once the same ranges of later cells are joined to it. */
-  private long runEnd(Stripe stripe, List<Range<Integer>> ranges) {
-    boolean joins =
-        stripe.index + 1 < streamUntil
-            && ranges.get(0).lowerEndpoint() == 0
-            && ranges.get(ranges.size() - 1).upperEndpoint() == group.cellSize();
-    if (!joins) {
-      return 0;
+  /**
+   * The same ranges of the next cell, if it will be wanted like this one, with all that adjoins
+   * them in later cells.
+   */
+  private RangeSet<Long> expected(Stripe stripe, List<Range<Integer>> ranges) {
+    RangeSet<Long> expected = TreeRangeSet.create();
+    if (stripe.index + 1 >= streamUntil) {
+      return expected;
     }
-    return ranges.size() == 1
-        ? streamUntil * group.cellSize()
-        : (stripe.index + 1) * group.cellSize() + ranges.get(0).upperEndpoint();
+    long next = (stripe.index + 1) * group.cellSize();
+    for (Range<Integer> range : ranges) {
+      expected.add(Range.closedOpen(next + range.lowerEndpoint(), next + range.upperEndpoint()));
+    }
+    long after = next + group.cellSize();
+    if (stripe.index + 2 < streamUntil && expected.contains(next) && expected.contains(after - 1)) {
+      long end =
+          ranges.size() == 1
+              ? streamUntil * group.cellSize()
+              : after + ranges.get(0).upperEndpoint();
+      expected.add(Range.closedOpen(after, end));
+    }
+    return expected;
   }
 
   /** Ends every pending fetch, and returns whether all succeeded. */

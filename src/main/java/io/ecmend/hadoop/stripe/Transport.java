@@ -2,13 +2,12 @@ package io.ecmend.hadoop.stripe;
 
 import java.io.IOException;
 import java.util.concurrent.Executor;
-import org.apache.hadoop.hdfs.BlockReader;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 
 /** How a client or a DataNode reaches helpers, and keeps its own accounts of that. */
 public interface Transport {
-  /** Starts one read request, with checksums. Called from several threads at once. */
-  BlockReader open(Replica replica, long offset, long length) throws IOException;
+  /** Called from several threads at once. */
+  Connection connect(Replica replica) throws IOException;
 
   /** The threads that read from helpers. */
   Executor executor();

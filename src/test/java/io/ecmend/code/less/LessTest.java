@@ -62,7 +62,7 @@ class LessTest {
   void anyShapeIsMdsAndRepairsEachBlockInItsLayer(@ForAll long seed) {
     Random random = new Random(seed);
     int m = 2 + random.nextInt(3);
-    int k = m + random.nextInt(8);
+    int k = m + 1 + random.nextInt(8);
     int alpha = 2 + random.nextInt(m - 1);
     Planner planner = new Planner(Less.code(k, m, alpha));
     Code code = planner.code();

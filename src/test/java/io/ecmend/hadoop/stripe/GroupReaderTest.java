@@ -127,6 +127,18 @@ class GroupReaderTest {
   }
 
   @Test
+  void theNextStripeIsRequestedWhileThisOneArrives() throws IOException {
+    BlockGroup group = helpers.group(Subsets.of(0));
+    try (Stripe stripe = new Stripe(group, 0);
+        GroupReader reader = helpers.reader(group)) {
+      stripe.wantCells(Subsets.of(0));
+      long fetched = reader.read(stripe, group.stripes()).fetchedBytes();
+      assertThat(helpers.requests.stream().mapToLong(Asked::length).sum())
+          .isBetween(2 * fetched, 3 * fetched - 1);
+    }
+  }
+
+  @Test
   void absentDataIsNeverFetched() throws IOException {
     MemoryHelpers small = new MemoryHelpers(HASHTAG, CELL, CELL + 10, new Random(1));
     rebuild(small, 0);

@@ -6,17 +6,17 @@ import io.ecmend.kernel.Kernels;
 import io.ecmend.plan.CellCoder;
 import io.ecmend.testing.Stripes;
 import java.io.IOException;
-import java.lang.reflect.Proxy;
 import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Deque;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
-import org.apache.hadoop.hdfs.BlockReader;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
@@ -97,25 +97,31 @@ final class MemoryHelpers implements Transport {
   }
 
   @Override
-  public BlockReader open(Replica replica, long offset, long length) throws IOException {
-    if (offset + length > blocks[replica.index()].length) {
-      throw new AssertionError("read past the end of " + replica);
-    }
-    requests.add(new Asked(replica.index(), offset, length));
+  public Connection connect(Replica replica) {
     openReaders.incrementAndGet();
-    ByteBuffer rest = ByteBuffer.wrap(blocks[replica.index()], (int) offset, (int) length);
-    return (BlockReader)
-        Proxy.newProxyInstance(
-            getClass().getClassLoader(),
-            new Class<?>[] {BlockReader.class},
-            (proxy, method, args) ->
-                switch (method.getName()) {
-                  case "read" -> send(replica, rest, (ByteBuffer) args[0]);
-                  case "close" -> openReaders.decrementAndGet();
-                  case "isShortCircuit" -> false;
-                  case "getNetworkDistance" -> 0;
-                  default -> throw new UnsupportedOperationException(method.getName());
-                });
+    Deque<ByteBuffer> answers = new ArrayDeque<>();
+    return new Connection() {
+      @Override
+      public void request(long offset, long length) {
+        if (offset + length > blocks[replica.index()].length) {
+          throw new AssertionError("request past the end of " + replica);
+        }
+        requests.add(new Asked(replica.index(), offset, length));
+        answers.add(ByteBuffer.wrap(blocks[replica.index()], (int) offset, (int) length));
+      }
+
+      @Override
+      public BlockReadStats read(ByteBuffer target) throws IOException {
+        int count = send(replica, answers.getFirst(), target);
+        answers.removeIf(answer -> !answer.hasRemaining());
+        return new BlockReadStats(count, false, 0);
+      }
+
+      @Override
+      public void close() {
+        openReaders.decrementAndGet();
+      }
+    };
   }
 
   private int send(Replica replica, ByteBuffer rest, ByteBuffer target) throws IOException {
