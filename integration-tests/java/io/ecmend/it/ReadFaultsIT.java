@@ -1,5 +1,6 @@
 package io.ecmend.it;
 
+import java.util.concurrent.atomic.AtomicBoolean;
 import static io.ecmend.it.Cluster.BLOCK_SIZE;
 import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -134,13 +135,14 @@ class ReadFaultsIT {
   @Test
   void anInterruptedReadClosesItsSocketsAndTheStreamGoesOn() throws Exception {
     Thread reader = Thread.currentThread();
+    AtomicBoolean first = new AtomicBoolean(true);
     CountDownLatch answer = new CountDownLatch(1);
     try (StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE)) {
       file.lose(0);
       try (FSDataInputStream in = cluster.fs.open(file.path)) {
         faults.beforeServing =
             index -> {
-              if (index == 7 && answer.getCount() > 0) {
+              if (index == 7 && first.getAndSet(false)) {
                 reader.interrupt();
               }
               Uninterruptibles.awaitUninterruptibly(answer);
