@@ -39,7 +39,8 @@ import org.apache.hadoop.hdfs.protocol.HdfsConstants.DatanodeReportType;
  * {@code cluster.sh}, a mode, the policies, and what the mode needs:
  *
  * <ul>
- *   <li>{@code warm-up MIB ROUNDS}: enables the policies, and has every DataNode do repairs under each.
+ *   <li>{@code warm-up MIB ROUNDS}: enables the policies, and has every DataNode do repairs under
+ *       each.
  *   <li>{@code even MIB}: the killed node holds each block index once, and each repair has a node
  *       of its own, so that luck in placement has no part in the time.
  *   <li>{@code backlog MIB RATE}: the NameNode places many groups, and the links are slowed.
@@ -92,7 +93,8 @@ public final class NodeLoss {
   }
 
   /** A real DataNode has been up for days; a new one would spend the repair compiling. */
-  private void warmUp(Set<ErasureCodingPolicy> policies, long blockSize, int rounds) throws Exception {
+  private void warmUp(Set<ErasureCodingPolicy> policies, long blockSize, int rounds)
+      throws Exception {
     for (ErasureCodingPolicy policy : policies) {
       console.progress(policy.getName() + ": warming up");
       try (Scratch scratch = new Scratch(fs, new Path("/"), console)) {
@@ -100,7 +102,8 @@ public final class NodeLoss {
         List<Path> files = new ArrayList<>();
         for (int file = 0; file < nodes.size(); file++) {
           Collections.rotate(nodes, 1);
-          files.add(write(scratch, policy, blockSize, 1, nodes.subList(0, Policies.blocks(policy))));
+          files.add(
+              write(scratch, policy, blockSize, 1, nodes.subList(0, Policies.blocks(policy))));
         }
         Counters counters = rounds > 1 ? Counters.read(jmx, nodes, wait) : null;
         for (int round = 0; round < rounds; round++) {
