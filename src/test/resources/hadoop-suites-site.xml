@@ -3,10 +3,6 @@
 <configuration xmlns:xi="http://www.w3.org/2001/XInclude">
   <xi:include href="conf/ecmend-site.xml"/>
   <property>
-    <name>dfs.namenode.plugins</name>
-    <value>org.apache.hadoop.hdfs.HadoopReconstructionIT$AddPolicy</value>
-  </property>
-  <property>
     <name>dfs.heartbeat.interval</name>
     <value>1s</value>
   </property>

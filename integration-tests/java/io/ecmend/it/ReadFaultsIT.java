@@ -1,6 +1,5 @@
 package io.ecmend.it;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import static io.ecmend.it.Cluster.BLOCK_SIZE;
 import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -18,6 +17,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.hadoop.fs.FSDataInputStream;

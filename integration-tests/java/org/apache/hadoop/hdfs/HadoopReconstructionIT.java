@@ -40,6 +40,7 @@ class HadoopReconstructionIT extends TestReconstructStripedFile {
   static void turnEcmendOnAndTracingOff() {
     HdfsConfiguration.init();
     Configuration.addDefaultResource("hadoop-suites-site.xml");
+    Configuration.addDefaultResource("hadoop-reconstruction-site.xml");
     GenericTestUtils.setLogLevel(DFSClient.LOG, Level.WARN);
     GenericTestUtils.setLogLevel(BlockManager.LOG, Level.WARN);
     GenericTestUtils.setLogLevel(BlockManager.blockLog, Level.WARN);
