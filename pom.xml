@@ -175,6 +175,28 @@
         </configuration>
       </plugin>
       <plugin>
+        <!-- Failsafe would add an earlier run's failures to those of a partial run. -->
+        <artifactId>maven-clean-plugin</artifactId>
+        <version>3.4.1</version>
+        <executions>
+          <execution>
+            <id>old-reports</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>clean</goal>
+            </goals>
+            <configuration>
+              <excludeDefaultDirectories>true</excludeDefaultDirectories>
+              <filesets>
+                <fileset>
+                  <directory>${project.build.directory}/failsafe-reports</directory>
+                </fileset>
+              </filesets>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <!-- The cluster tests (*IT) run against the packaged jar. -->
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.5.4</version>

@@ -22,6 +22,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.hadoop.fs.FSDataInputStream;
@@ -32,6 +33,7 @@ import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /**
  * Writers and readers work on files of every policy while nodes stop and blocks are deleted and
@@ -58,6 +60,7 @@ class SoakIT {
   private Cluster cluster;
 
   @Test
+  @Timeout(value = 12, unit = TimeUnit.HOURS)
   void noWrongByteNoLostFileNoLeak() throws Exception {
     try (Cluster own =
         new Cluster(

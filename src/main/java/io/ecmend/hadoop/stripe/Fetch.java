@@ -22,7 +22,7 @@ final class Fetch implements Runnable {
   private final RangeSet<Long> expected;
   private final long startedAt = Time.monotonicNow();
 
-  private long heardAt = startedAt;
+  private long heardAt;
   private BlockReadStats stats = new BlockReadStats(0, false, 0);
   private @Nullable Thread runner;
   private boolean done;
@@ -101,7 +101,8 @@ final class Fetch implements Runnable {
   /** Waits for the end, or returns false once the helper has been silent this long (0: never). */
   synchronized boolean await(long patienceMillis) throws InterruptedException {
     while (!done) {
-      long left = heardAt + patienceMillis - Time.monotonicNow();
+      // The wait for a throttle or a thread is not the helper's silence.
+      long left = patienceMillis - (runner == null ? 0 : Time.monotonicNow() - heardAt);
       if (patienceMillis > 0 && left <= 0) {
         return false;
       }
