@@ -46,6 +46,7 @@ import org.junit.jupiter.api.Timeout;
 class SoakIT {
   private static final int FAULTS = Integer.getInteger("soak.faults", 24);
   private static final long SEED = Long.getLong("soak.seed", 1);
+  private static final int NODES = 18;
   private static final int CELL = 64 << 10;
 
   private final List<String> policies = new ArrayList<>();
@@ -64,7 +65,7 @@ class SoakIT {
   void noWrongByteNoLostFileNoLeak() throws Exception {
     try (Cluster own =
         new Cluster(
-            18,
+            NODES,
             conf -> {
               Cluster.addSettings(conf);
               conf.set("dfs.heartbeat.interval", "1s");
@@ -176,6 +177,7 @@ class SoakIT {
   /** Damages a few groups, sometimes with a node down as well, and waits until all is whole. */
   private void round() throws Exception {
     boolean stopsNode = random.nextInt(3) == 0;
+    DataNode node = cluster.mini.getDataNodes().get(random.nextInt(NODES));
     List<StoredFile> victims = new ArrayList<>(files);
     Collections.shuffle(victims, random);
     Map<Replica, StoredFile> corrupted = new HashMap<>();
@@ -185,13 +187,16 @@ class SoakIT {
       int room = tolerance.get(group.policy().getName()) - (stopsNode ? 1 : 0);
       List<Replica> replicas = new ArrayList<>(group.replicas());
       Collections.shuffle(replicas, random);
+      // HDFS keeps a corrupt replica until its group is whole, and uses that node for nothing else.
+      int spareNodes = NODES - 1 - group.blocks();
       for (Replica replica : replicas.subList(0, 1 + random.nextInt(room))) {
-        damage(file, replica, corrupted);
+        // Nobody could find a corrupt replica on the stopped node, and it would come back with it.
+        boolean findable = !stopsNode || !cluster.dataNode(replica.node()).equals(node);
+        damage(file, replica, findable && spareNodes-- > 0 && random.nextBoolean(), corrupted);
       }
     }
     DataNodeProperties stopped = null;
     if (stopsNode) {
-      DataNode node = cluster.mini.getDataNodes().get(random.nextInt(18));
       var id = node.getDatanodeId();
       stopped = cluster.mini.stopDataNode(id.getXferAddr());
       cluster.mini.setDataNodeDead(id);
@@ -215,9 +220,10 @@ class SoakIT {
     }
   }
 
-  private void damage(StoredFile file, Replica replica, Map<Replica, StoredFile> corrupted)
+  private void damage(
+      StoredFile file, Replica replica, boolean corrupt, Map<Replica, StoredFile> corrupted)
       throws Exception {
-    if (random.nextBoolean()) {
+    if (!corrupt) {
       file.lose(List.of(replica));
       injected.merge("block deleted", 1, Integer::sum);
     } else {
