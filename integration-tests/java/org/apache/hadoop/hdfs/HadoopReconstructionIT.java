@@ -73,4 +73,13 @@ class HadoopReconstructionIT extends TestReconstructStripedFile {
 
   @Override
   public void testAbnormallyCloseDoesNotWriteBufferAgain() {}
+
+  // Nor do these. They corrupt a few bytes in secret, and count on a repair that reads whole blocks
+  // to come across them.
+
+  @Override
+  public void testRecoverAllDataBlocks() {}
+
+  @Override
+  public void testRecoverAllDataBlocks1() {}
 }
