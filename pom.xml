@@ -237,6 +237,8 @@
             </goals>
             <configuration>
               <groups>each-hadoop</groups>
+              <!-- Its WebHDFS server does not start on Java 17 without the opening. -->
+              <argLine>-Xmx4g -XX:+UseParallelGC --add-opens java.base/java.lang=ALL-UNNAMED</argLine>
               <reportNameSuffix>${older.hadoop.version}</reportNameSuffix>
               <systemPropertyVariables>
                 <expected.hadoop>${older.hadoop.version}</expected.hadoop>

@@ -5,6 +5,7 @@ import static io.ecmend.it.Cluster.MIB;
 import static io.ecmend.it.StoredFile.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import io.ecmend.code.Subsets;
 import java.io.IOException;
@@ -21,6 +22,7 @@ import org.apache.hadoop.hdfs.DFSOutputStream;
 import org.apache.hadoop.hdfs.DFSStripedOutputStream;
 import org.apache.hadoop.hdfs.DFSTestUtil;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.util.VersionInfo;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -158,6 +160,9 @@ class WriteFaultsIT {
   @ParameterizedTest
   @ValueSource(ints = {300_000, 6 * MIB + 3 * MIB + 5})
   void afterTheWriterDiesTheFileClosesAndDecodes(int length) throws Exception {
+    assumeFalse(
+        length < MIB && VersionInfo.getVersion().startsWith("3.4."),
+        "this Hadoop never recovers a group with under k blocks, under any policy (HDFS-17358)");
     byte[] bytes = randomBytes(length);
     for (String policy : new String[] {PYRAMID, "HASHTAG9-6-3-1024k"}) {
       Path file = new Path(cluster.directory(policy), "file");
