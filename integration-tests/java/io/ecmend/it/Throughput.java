@@ -10,6 +10,8 @@ import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
+import org.apache.hadoop.test.GenericTestUtils;
+import org.slf4j.event.Level;
 
 /** Healthy writes and reads of a large file, beside Reed-Solomon on the native kernel. */
 public final class Throughput {
@@ -26,11 +28,16 @@ public final class Throughput {
   private static final int FILE_MIB = 360;
   private static final int WARM_UP_ROUNDS = 2;
   private static final int ROUNDS = 9;
+
+  /** One read is over too soon to be timed well. */
+  private static final int READS = 5;
+
   private static final byte[] CONTENT = StoredFile.randomBytes(MIB + 1);
 
   private Throughput() {}
 
   public static void main(String[] args) throws Exception {
+    GenericTestUtils.setRootLogLevel(Level.ERROR);
     double[][] writes = new double[POLICIES.size()][ROUNDS];
     double[][] reads = new double[POLICIES.size()][ROUNDS];
     try (Cluster cluster =
@@ -47,7 +54,11 @@ public final class Throughput {
           Path file = new Path(cluster.directory(POLICIES.get(policy)), "file");
           writes[policy][Math.max(0, round)] = speed(() -> write(cluster, file));
           try (StoredFile stored = new StoredFile(cluster, file, new byte[0])) {
-            reads[policy][Math.max(0, round)] = speed(() -> read(cluster, stored.path));
+            double[] speeds = new double[READS];
+            for (int i = 0; i < READS; i++) {
+              speeds[i] = speed(() -> read(cluster, stored.path));
+            }
+            reads[policy][Math.max(0, round)] = median(speeds);
           }
           // Frees the disk now, and not in the next policy's turn.
           BlockManagerTestUtil.computeInvalidationWork(cluster.blockManager());
