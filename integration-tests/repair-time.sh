@@ -31,12 +31,12 @@ all=(block-6 block-10 loopback-6 loopback-10 node-6 node-10 rs-java busy-stock b
 # Sets what a row measures, and on what cluster. One DataNode more than a group is enough.
 define() {
   local coder=rs_ecmend_native
-  options=() rate=1gbit repeats=3 block_mib=128 nodes=10
+  options=() rate=1gbit repeats=6 block_mib=128 nodes=10
   case $1 in
   block-6) nodes=11 policies=RS-6-3,HASHTAG9-6-3,PIGGYBACK-6-3,PYRAMID-6-4,LESS3-6-3 ;;
   block-10) nodes=15 policies=RS-10-4,LESS4-10-4 ;;
-  loopback-6) rate=none repeats=6 policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
-  loopback-10) rate=none repeats=6 nodes=15 policies=RS-10-4,LESS4-10-4 ;;
+  loopback-6) rate=none policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
+  loopback-10) rate=none nodes=15 policies=RS-10-4,LESS4-10-4 ;;
   # A node holds one block of each index: at 128 MiB, more than the page cache would hold.
   node-6) block_mib=64 policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
   node-10) nodes=15 block_mib=64 policies=RS-10-4,LESS4-10-4 ;;

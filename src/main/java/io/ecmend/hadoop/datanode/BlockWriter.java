@@ -60,7 +60,7 @@ final class BlockWriter implements AutoCloseable {
     Token<BlockTokenIdentifier> token =
         dataNode.getBlockAccessToken(
             block, EnumSet.of(BlockTokenIdentifier.AccessMode.WRITE), types, ids);
-    peer = Peers.connect(dataNode, target.node(), block, token);
+    peer = Peers.connect(dataNode, target.node(), block, token, Peers.ANY_BUFFER);
     peer.setWriteTimeout(dataNode.getDnConf().getSocketWriteTimeout());
     DatanodeInfo self =
         new DatanodeInfo.DatanodeInfoBuilder().setNodeID(dataNode.getDatanodeId()).build();

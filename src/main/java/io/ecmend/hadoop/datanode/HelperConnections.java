@@ -20,16 +20,28 @@ import org.slf4j.LoggerFactory;
 final class HelperConnections implements Transport {
   private static final Logger LOG = LoggerFactory.getLogger(HelperConnections.class);
 
+  /**
+   * The receive buffers of all helpers together. Their answers converge on one link, and windows
+   * that grow freely overflow its queue; each lost packet then holds up the whole stripe.
+   */
+  private static final int RECEIVE_BUFFERS = 768 << 10;
+
+  private static final int SMALLEST_RECEIVE_BUFFER = 64 << 10;
+
   private final DataNode dataNode;
   private final Executor fetchers;
   private final long patienceMillis;
+  private final int receiveBuffer;
   private volatile @Nullable DataChecksum checksum;
   private long bytesRead;
   private long remoteBytesRead;
 
-  HelperConnections(DataNode dataNode, Executor fetchers) {
+  HelperConnections(DataNode dataNode, Executor fetchers, int sources) {
     this.dataNode = dataNode;
     this.fetchers = fetchers;
+    int configured = dataNode.getDnConf().getTransferSocketRecvBufferSize();
+    int share = Math.max(SMALLEST_RECEIVE_BUFFER, RECEIVE_BUFFERS / Math.max(1, sources));
+    receiveBuffer = configured > 0 ? configured : share;
     patienceMillis =
         dataNode
             .getConf()
@@ -40,7 +52,7 @@ final class HelperConnections implements Transport {
 
   @Override
   public Connection connect(Replica replica) throws IOException {
-    return new PipelinedConnection(dataNode, replica, seen -> checksum = seen);
+    return new PipelinedConnection(dataNode, replica, receiveBuffer, seen -> checksum = seen);
   }
 
   /** A new checksum of the kind that the group's blocks have. */

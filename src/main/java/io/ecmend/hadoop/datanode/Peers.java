@@ -15,15 +15,25 @@ import org.apache.hadoop.security.token.Token;
 
 /** Connects one DataNode to another, with the SASL and encryption that the cluster asks for. */
 final class Peers {
+  /** Leaves the size of the receive buffer to the system. */
+  static final int ANY_BUFFER = 0;
+
   private Peers() {}
 
   static Peer connect(
-      DataNode from, DatanodeInfo to, ExtendedBlock block, Token<BlockTokenIdentifier> token)
+      DataNode from,
+      DatanodeInfo to,
+      ExtendedBlock block,
+      Token<BlockTokenIdentifier> token,
+      int receiveBuffer)
       throws IOException {
     DNConf conf = from.getDnConf();
     String address = to.getXferAddr(conf.getConnectToDnViaHostname());
     Socket socket = from.newSocket();
     try {
+      if (receiveBuffer != ANY_BUFFER) {
+        socket.setReceiveBufferSize(receiveBuffer);
+      }
       NetUtils.connect(socket, NetUtils.createSocketAddr(address), conf.getSocketTimeout());
       return DFSUtilClient.peerFromSocketAndKey(
           from.getSaslClient(),

@@ -66,12 +66,15 @@ final class PipelinedConnection implements Connection {
 
   private ByteBuffer unread = ByteBuffer.wrap(packet);
 
-  PipelinedConnection(DataNode dataNode, Replica replica, Consumer<DataChecksum> checksumSeen)
+  PipelinedConnection(
+      DataNode dataNode, Replica replica, int receiveBuffer, Consumer<DataChecksum> checksumSeen)
       throws IOException {
     this.dataNode = dataNode;
     this.replica = replica;
     this.checksumSeen = checksumSeen;
-    peer = Peers.connect(dataNode, replica.node(), replica.block(), token(dataNode, replica));
+    peer =
+        Peers.connect(
+            dataNode, replica.node(), replica.block(), token(dataNode, replica), receiveBuffer);
     in = new DataInputStream(new BufferedInputStream(peer.getInputStream()));
   }
 

@@ -44,7 +44,7 @@ final class RepairTask implements Runnable {
     this.engine = engine;
     this.order = order;
     this.group = order.group();
-    this.helpers = new HelperConnections(dataNode, fetchers);
+    this.helpers = new HelperConnections(dataNode, fetchers, group.replicas().size());
     this.targets = new Targets(dataNode, order);
   }
 
