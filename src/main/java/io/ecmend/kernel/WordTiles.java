@@ -5,28 +5,29 @@ import java.util.Arrays;
 
 /** The Java kernel's scratch space, and the arithmetic of one tile of a run within it. */
 final class WordTiles {
+  /** The place of a tile of zeros. The other tiles follow it. */
+  private static final int ZERO = 0;
+
   private final int tileWords;
-  private final long[] zero;
   private final long[] output;
 
-  /** The program's scratch tiles, then one for each source of a pass. */
+  /** Zeros, the program's scratch tiles, then one for each source of a pass. */
   private long[][] tiles = new long[0][];
 
   /** For each slot of the running pass, its place in {@link #tiles}. */
   private int[] placeOf = new int[0];
 
-  /** The tiles to add at one bit of a row, and zeros to fill the last loop. */
-  private long[][] addends = new long[0][];
+  /** The places of the tiles to add at one bit of a row, and zeros to fill the last loop. */
+  private int[] addends = new int[0];
 
   WordTiles(int tileWords) {
     this.tileWords = tileWords;
-    zero = new long[tileWords];
     output = new long[tileWords];
   }
 
   /** The number of tiles that a program takes. */
   static int tilesFor(Program program) {
-    return program.scratchTiles() + program.widestPass();
+    return 1 + program.scratchTiles() + program.widestPass();
   }
 
   void run(Ranges ranges) {
@@ -53,7 +54,7 @@ final class WordTiles {
       tiles = more;
     }
     if (addends.length < program.widestPass() + 4) {
-      addends = new long[program.widestPass() + 4][];
+      addends = new int[program.widestPass() + 4];
     }
     if (placeOf.length < program.slots()) {
       placeOf = new int[program.slots()];
@@ -61,10 +62,10 @@ final class WordTiles {
   }
 
   private void runPass(Program program, Pass pass, WordBuffers buffers, int start, int count) {
-    int next = program.scratchTiles();
+    int next = 1 + program.scratchTiles();
     for (int slot : pass.sources()) {
       if (program.isTemporary(slot)) {
-        placeOf[slot] = program.scratchTile(slot);
+        placeOf[slot] = 1 + program.scratchTile(slot);
       } else {
         placeOf[slot] = next;
         buffers.read(slot, start, count, tiles[next++]);
@@ -74,7 +75,7 @@ final class WordTiles {
     for (int index = 0; index < pass.rows().size(); index++) {
       Row row = pass.rows().get(index);
       if (program.isTemporary(row.target())) {
-        sum(row, tiles[program.scratchTile(row.target())], words);
+        sum(row, tiles[1 + program.scratchTile(row.target())], words);
       } else {
         sum(row, output, words);
         buffers.write(row.target(), start, count, output);
@@ -91,17 +92,17 @@ final class WordTiles {
     for (int term = 0; term < row.size(); term++) {
       bits |= row.coefficient(term);
     }
-    int topBit = Integer.highestOneBit(bits);
-    for (int bit = topBit; bit > 0; bit >>= 1) {
+    int topBit = Integer.SIZE - 1 - Integer.numberOfLeadingZeros(bits);
+    for (int bit = topBit; bit >= 0; bit--) {
       int count = gatherAddends(row, bit);
       int added;
       if (bit == topBit) {
-        added = add(sum, addends[0], 1, count, words);
+        added = add(sum, addend(0), 1, count, words);
       } else if (count <= 2) {
-        WordLoops.doubleAndAdd(sum, addends[0], addends[1], words);
+        WordLoops.doubleAndAdd(sum, addend(0), addend(1), words);
         added = 2;
       } else {
-        WordLoops.doubleAndAdd(sum, addends[0], addends[1], addends[2], addends[3], words);
+        WordLoops.doubleAndAdd(sum, addend(0), addend(1), addend(2), addend(3), words);
         added = 4;
       }
       while (added < count) {
@@ -113,22 +114,26 @@ final class WordTiles {
   private int gatherAddends(Row row, int bit) {
     int count = 0;
     for (int term = 0; term < row.size(); term++) {
-      if ((row.coefficient(term) & bit) != 0) {
-        addends[count++] = tiles[placeOf[row.source(term)]];
-      }
+      // No branch: the bits of coefficients are as good as random.
+      addends[count] = placeOf[row.source(term)];
+      count += (row.coefficient(term) >>> bit) & 1;
     }
-    Arrays.fill(addends, count, count + 4, zero);
+    Arrays.fill(addends, count, count + 4, ZERO);
     return count;
+  }
+
+  private long[] addend(int index) {
+    return tiles[addends[index]];
   }
 
   /** Sets the sum to {@code start} plus some addends, and returns the index after them. */
   private int add(long[] sum, long[] start, int from, int count, int words) {
     if (count - from <= 2) {
-      WordLoops.add(sum, start, addends[from], addends[from + 1], words);
+      WordLoops.add(sum, start, addend(from), addend(from + 1), words);
       return from + 2;
     }
     WordLoops.add(
-        sum, start, addends[from], addends[from + 1], addends[from + 2], addends[from + 3], words);
+        sum, start, addend(from), addend(from + 1), addend(from + 2), addend(from + 3), words);
     return from + 4;
   }
 }
