@@ -6,6 +6,7 @@ import java.io.BufferedInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
+import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
@@ -66,6 +67,12 @@ final class PipelinedConnection implements Connection {
 
   private ByteBuffer unread = ByteBuffer.wrap(packet);
 
+  /** The lengths of that packet's two parts, and how many of its bytes have yet to arrive. */
+  private int sumsLength;
+
+  private int dataLength;
+  private int missing;
+
   PipelinedConnection(
       DataNode dataNode, Replica replica, int receiveBuffer, Consumer<DataChecksum> checksumSeen)
       throws IOException {
@@ -110,8 +117,8 @@ final class PipelinedConnection implements Connection {
       peer.getOutputStream().flush();
       unsent.reset();
     }
-    while (!unread.hasRemaining()) {
-      receivePacket(requests.getFirst());
+    if (!unread.hasRemaining()) {
+      receiveSome(requests.getFirst());
     }
     int count = Math.min(unread.remaining(), target.remaining());
     target.put(packet, unread.position(), count);
@@ -119,33 +126,51 @@ final class PipelinedConnection implements Connection {
     return new BlockReadStats(count, /* shortCircuit= */ false, peer.isLocal() ? 0 : 1);
   }
 
-  private void receivePacket(Span request) throws IOException {
+  /** On a crowded link a whole packet takes so long that the helper would seem silent. */
+  private void receiveSome(Span request) throws IOException {
     DataChecksum sums = checksum == null ? receiveAnswer(request) : checksum;
+    checksum = sums;
+    if (missing == 0) {
+      beginPacket(sums);
+    }
+    int count = in.read(packet, sumsLength + dataLength - missing, missing);
+    if (count < 0) {
+      throw new EOFException(replica + " closed the connection within a packet");
+    }
+    missing -= count;
+    if (missing == 0) {
+      endPacket(request, sums);
+    }
+  }
+
+  private void beginPacket(DataChecksum sums) throws IOException {
     PacketHeader header = receiveHeader();
-    int length = header.getDataLen();
-    int sumsLength = header.getPacketLen() - Integer.BYTES - length;
+    dataLength = header.getDataLen();
+    sumsLength = header.getPacketLen() - Integer.BYTES - dataLength;
     if (header.getOffsetInBlock() != position
-        || length <= 0
-        || length > PacketReceiver.MAX_PACKET_SIZE
-        || sumsLength != sums.getChecksumSize(length)) {
+        || dataLength <= 0
+        || dataLength > PacketReceiver.MAX_PACKET_SIZE
+        || sumsLength != sums.getChecksumSize(dataLength)) {
       throw new IOException(replica + " sent " + header + " in place of offset " + position);
     }
-    if (packet.length < sumsLength + length) {
-      packet = new byte[sumsLength + length];
+    missing = sumsLength + dataLength;
+    if (packet.length < missing) {
+      packet = new byte[missing];
     }
-    in.readFully(packet, 0, sumsLength + length);
+  }
+
+  private void endPacket(Span request, DataChecksum sums) throws IOException {
     sums.verifyChunkedSums(
-        ByteBuffer.wrap(packet, sumsLength, length),
+        ByteBuffer.wrap(packet, sumsLength, dataLength),
         ByteBuffer.wrap(packet, 0, sumsLength),
         replica.block().getBlockName(),
         position);
 
     // An answer is whole checksum chunks, so it may reach past the request at either end.
-    int from = (int) Math.min(length, Math.max(0, request.from() - position));
-    int to = (int) Math.min(length, request.to() - position);
+    int from = (int) Math.min(dataLength, Math.max(0, request.from() - position));
+    int to = (int) Math.min(dataLength, request.to() - position);
     unread = ByteBuffer.wrap(packet, sumsLength + from, to - from);
-    position += length;
-    checksum = sums;
+    position += dataLength;
     if (position >= request.to()) {
       PacketHeader last = receiveHeader();
       if (!last.isLastPacketInBlock() || last.getDataLen() != 0) {

@@ -12,7 +12,10 @@ public interface Connection extends AutoCloseable {
   /** Adds a range. It may be asked of the helper at once, or only when its turn comes. */
   void request(long offset, long length) throws IOException;
 
-  /** Reads at least one more byte, but none past the end of a request. Says how many, and how. */
+  /**
+   * Waits to hear from the helper, and reads no byte past the end of a request. Says how many, and
+   * how. That may be none, if what arrived cannot be verified yet.
+   */
   BlockReadStats read(ByteBuffer target) throws IOException;
 
   @Override
