@@ -1,11 +1,16 @@
 package io.ecmend.hadoop.coder;
 
+import java.security.CodeSource;
 import java.util.List;
-import java.util.Objects;
+import java.util.Optional;
 
 /**
- * Who creates a raw coder. Hadoop never tells a coder where in a cell its bytes lie, and some parts
- * of HDFS pass arbitrary windows, which a code with sub-packets would turn into wrong bytes.
+ * Who uses a raw coder. Hadoop never tells a coder where in a cell its bytes lie, and some parts of
+ * HDFS pass arbitrary windows, which a code with sub-packets would turn into wrong bytes.
+ *
+ * <p>Those parts are known by their simple names, among the superclasses of every frame on the
+ * stack. So it does not matter which jar or package they are in, who extends them, or what an agent
+ * has put between them and the coder.
  */
 enum Caller {
   /** HDFS's writer, or any program: each buffer is one cell. */
@@ -30,7 +35,21 @@ enum Caller {
   /** {@code hdfs debug verifyEC}. */
   STOCK_TOOL("This says nothing about the health of the data. Check it with 'ecmend verify PATH'");
 
-  private static final String HDFS = "org.apache.hadoop.hdfs.";
+  /** Ends a package's name, whatever a shading tool has put before it. */
+  private static final String HDFS = "hadoop.hdfs.";
+
+  /** Several, since a hotfix takes some classes out of their jar. */
+  private static final List<String> CLIENT_CLASSES =
+      List.of("DFSClient", "DFSStripedInputStream", "DFSUtilClient", "HdfsConfiguration");
+
+  private static final ClassValue<Optional<Caller>> KNOWN =
+      new ClassValue<>() {
+        @Override
+        protected Optional<Caller> computeValue(Class<?> type) {
+          Class<?> parent = type.getSuperclass();
+          return named(type.getName()).or(() -> parent == null ? Optional.empty() : get(parent));
+        }
+      };
 
   private final String remedy;
 
@@ -43,7 +62,7 @@ enum Caller {
     return remedy;
   }
 
-  /** Looks up the stack for the class that asked Hadoop's coder framework for a coder. */
+  /** Looks up the stack for whoever is calling Hadoop's coder framework. */
   static Caller current() {
     return of(
         StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE)
@@ -52,44 +71,73 @@ enum Caller {
                     frames
                         .<Class<?>>map(StackWalker.StackFrame::getDeclaringClass)
                         .dropWhile(Caller::isCoderFramework)
-                        .limit(2)
                         .toList()));
   }
 
   private static boolean isCoderFramework(Class<?> type) {
-    return type.getName().startsWith("org.apache.hadoop.io.erasurecode.")
+    return type.getName().contains("hadoop.io.erasurecode.")
         || type.getPackageName().equals(Caller.class.getPackageName());
   }
 
-  /** Classifies the calling class, which comes first, with the help of its own caller. */
+  /** The nearest known class decides. The calling class comes first. */
   private static Caller of(List<Class<?>> stack) {
-    if (stack.isEmpty()) {
-      return WHOLE_CELLS;
+    List<Caller> known = stack.stream().flatMap(type -> KNOWN.get(type).stream()).toList();
+    if (known.isEmpty()) {
+      return stack.isEmpty() ? WHOLE_CELLS : unknown(stack.get(0));
     }
-    Class<?> caller = stack.get(0);
+    // The checksum's rebuild has its coder made by the class that it shares with the repair.
+    return known.get(0) == STOCK_REPAIR && known.contains(STOCK_CHECKSUM)
+        ? STOCK_CHECKSUM
+        : known.get(0);
+  }
+
+  private static Optional<Caller> named(String className) {
+    String name = className.substring(className.lastIndexOf('.') + 1);
+    if (name.contains("DFSStripedOutputStream")) {
+      return Optional.of(WHOLE_CELLS);
+    } else if (name.endsWith("DFSInputStream") || name.endsWith("DFSStripedInputStream")) {
+      return Optional.of(STOCK_CLIENT);
+    } else if (name.endsWith("StripedBlockChecksumReconstructor")) {
+      return Optional.of(STOCK_CHECKSUM);
+    } else if (name.endsWith("StripedReconstructor")) {
+      return Optional.of(STOCK_REPAIR);
+    }
+    return name.endsWith("VerifyECCommand") ? Optional.of(STOCK_TOOL) : Optional.empty();
+  }
+
+  /** Any other class of HDFS is refused too, as a later version may bring one. */
+  private static Caller unknown(Class<?> caller) {
     String name = caller.getName();
-    if (!name.startsWith(HDFS) || name.equals(HDFS + "DFSStripedOutputStream")) {
+    int at = name.indexOf("apache." + HDFS);
+    if (at < 0) {
       return WHOLE_CELLS;
     }
-    if (name.startsWith(HDFS + "server.")) {
-      return stack.get(stack.size() - 1).getName().endsWith("ChecksumReconstructor")
-          ? STOCK_CHECKSUM
-          : STOCK_REPAIR;
+    String hdfs = name.substring(0, name.indexOf(HDFS, at) + HDFS.length());
+    if (name.startsWith(hdfs + "server.")) {
+      return STOCK_REPAIR;
     }
-    if (name.startsWith(HDFS + "tools.")) {
+    if (name.startsWith(hdfs + "tools.")) {
       return STOCK_TOOL;
     }
-    return isInClientJar(caller) ? STOCK_CLIENT : WHOLE_CELLS;
+    return mayBeHadoops(caller, hdfs) ? STOCK_CLIENT : WHOLE_CELLS;
   }
 
   /** Tells HDFS's own classes from those that programs put in its package. */
-  private static boolean isInClientJar(Class<?> type) {
+  private static boolean mayBeHadoops(Class<?> type, String hdfs) {
+    CodeSource source = type.getProtectionDomain().getCodeSource();
+    if (source == null || source.getLocation() == null) {
+      return true;
+    }
     try {
-      Class<?> client = Class.forName(HDFS + "DFSClient", false, type.getClassLoader());
-      return Objects.equals(
-          client.getProtectionDomain().getCodeSource(), type.getProtectionDomain().getCodeSource());
-    } catch (ClassNotFoundException e) {
+      for (String name : CLIENT_CLASSES) {
+        Class<?> own = Class.forName(hdfs + name, false, type.getClassLoader());
+        if (source.equals(own.getProtectionDomain().getCodeSource())) {
+          return true;
+        }
+      }
       return false;
+    } catch (ClassNotFoundException | LinkageError e) {
+      return true;
     }
   }
 }

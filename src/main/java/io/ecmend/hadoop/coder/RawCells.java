@@ -18,10 +18,13 @@ final class RawCells {
   private final Codec codec;
   private final ErasureCoderOptions options;
   private final Kernel kernel;
-  private final Caller caller;
+  private Caller caller;
 
   /** Made by the first call, whose exception reaches the user; a factory's does not. */
-  private volatile @Nullable CellCoder coder;
+  private @Nullable CellCoder coder;
+
+  /** The thread whose stack was last looked at. */
+  private long userThread = -1;
 
   RawCells(Codec codec, ErasureCoderOptions options, Kernel kernel, Caller caller) {
     this.codec = codec;
@@ -96,14 +99,18 @@ final class RawCells {
     return length;
   }
 
-  private CellCoder coder() throws IOException {
-    CellCoder known = coder;
-    if (known == null) {
-      Planner planner = planner();
-      known = new CellCoder(caller == Caller.WHOLE_CELLS ? planner : anyOffset(planner), kernel);
-      coder = known;
+  private synchronized CellCoder coder() throws IOException {
+    // A pool or an agent may have made the coder on behalf of one of HDFS's readers.
+    if (caller == Caller.WHOLE_CELLS && userThread != Thread.currentThread().getId()) {
+      userThread = Thread.currentThread().getId();
+      caller = Caller.current();
+      coder = caller == Caller.WHOLE_CELLS ? coder : null;
     }
-    return known;
+    if (coder == null) {
+      Planner planner = planner();
+      coder = new CellCoder(caller == Caller.WHOLE_CELLS ? planner : anyOffset(planner), kernel);
+    }
+    return coder;
   }
 
   private static Planner anyOffset(Planner planner) {
@@ -120,7 +127,7 @@ final class RawCells {
     }
   }
 
-  private void refuse(@Nullable ByteBuffer[] cells, BitSet wanted) throws IOException {
+  private synchronized void refuse(@Nullable ByteBuffer[] cells, BitSet wanted) throws IOException {
     BitSet given = new BitSet();
     for (int block = 0; block < cells.length; block++) {
       given.set(block, cells[block] != null && !wanted.get(block));
