@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ecmend.ErasureCodes;
 import java.io.File;
-import java.nio.file.Files;
+import java.io.InputStream;
 import java.util.List;
 import java.util.Random;
-import java.util.concurrent.TimeUnit;
+import org.apache.commons.io.FileUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DFSTestUtil;
@@ -94,7 +94,7 @@ class ClientsIT {
 
   /** A JVM with nothing but our jar and the jars that Spark ships. */
   @Test
-  void theShadedClient(@TempDir File local) throws Exception {
+  void theShadedClient() throws Exception {
     try (StoredFile file = cluster.store(HASHTAG, 7 * MIB + 5)) {
       String checksum = cluster.fs.getFileChecksum(file.path).toString();
       file.lose(0, 2, 6);
@@ -102,28 +102,12 @@ class ClientsIT {
       String classPath =
           String.join(
               File.pathSeparator,
-              locationOf(ErasureCodes.class),
+              ChildJvm.locationOf(ErasureCodes.class),
               "target/shaded-client/*",
-              locationOf(ShadedCopy.class));
-      File output = new File(local, "output");
-      Process process =
-          new ProcessBuilder(
-                  new File(System.getProperty("java.home"), "bin/java").getPath(),
-                  "-cp",
-                  classPath,
-                  ShadedCopy.class.getName(),
-                  cluster.fs.makeQualified(file.path).toString(),
-                  copy.toString())
-              .redirectErrorStream(true)
-              .redirectOutput(output)
-              .start();
-      try {
-        assertThat(process.waitFor(2, TimeUnit.MINUTES)).isTrue();
-      } finally {
-        process.destroyForcibly();
-      }
-      assertThat(Files.readString(output.toPath())).contains("hadoop-client-api", checksum);
-      assertThat(process.exitValue()).isZero();
+              ChildJvm.locationOf(ShadedCopy.class));
+      String source = cluster.fs.makeQualified(file.path).toString();
+      assertThat(ChildJvm.run("-cp", classPath, ShadedCopy.class.getName(), source, "" + copy))
+          .contains("hadoop-client-api", checksum);
       try (StoredFile written = new StoredFile(cluster, copy, file.bytes)) {
         written.lose(3, 4, 5);
         written.assertReads();
@@ -131,7 +115,24 @@ class ClientsIT {
     }
   }
 
-  private static String locationOf(Class<?> type) throws Exception {
-    return new File(type.getProtectionDomain().getCodeSource().getLocation().toURI()).getPath();
+  /** A hotfix takes one class out of Hadoop's jar. The client has our jar, but no settings. */
+  @Test
+  void aStockClientWithAHotfixIsStillRefused(@TempDir File hotfix) throws Exception {
+    String name = "org/apache/hadoop/hdfs/DFSClient.class";
+    try (InputStream original = getClass().getClassLoader().getResourceAsStream(name)) {
+      FileUtils.copyToFile(original, new File(hotfix, name));
+    }
+    try (StoredFile ours = cluster.store(HASHTAG, 7 * MIB);
+        StoredFile stock = cluster.store("RS-6-3-1024k", 7 * MIB)) {
+      ours.lose(0, 1);
+      stock.lose(0, 1);
+      String first = cluster.fs.makeQualified(ours.path).toString();
+      String second = cluster.fs.makeQualified(stock.path).toString();
+      String classPath = hotfix + File.pathSeparator + ChildJvm.classPath();
+      assertThat(
+              ChildJvm.run(
+                  "-cp", classPath, ReadingProgram.class.getName(), "preads", first, second))
+          .contains(first + ": 0 wrong, some refused", second + ": 0 wrong, none refused");
+    }
   }
 }

@@ -6,15 +6,20 @@ import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
+import java.util.EnumSet;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.apache.commons.lang3.ThreadUtils;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.FileUtil;
+import org.apache.hadoop.fs.Options.ChecksumOpt;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.HdfsConfiguration;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
@@ -82,6 +87,7 @@ public final class Cluster implements AutoCloseable {
     conf.setInt("dfs.datanode.handler.count", 2);
     conf.setInt("dfs.datanode.scan.period.hours", -1);
     conf.setInt("dfs.namenode.block.deletion.unlock.interval.ms", 5);
+    conf.setInt("dfs.client.retry.window.base", 20);
     conf.setBoolean("fs.hdfs.impl.disable.cache", true);
     settings.accept(conf);
     try {
@@ -137,9 +143,24 @@ public final class Cluster implements AutoCloseable {
 
   /** Writes random bytes, and waits until the NameNode knows every block. */
   public StoredFile store(String policy, int length, int blockSize) throws Exception {
+    return store(policy, length, blockSize, null);
+  }
+
+  /** The same, with this kind of checksum. */
+  public StoredFile store(String policy, int length, int blockSize, ChecksumOpt checksum)
+      throws Exception {
     Path path = new Path(directory(policy), "file");
     byte[] bytes = StoredFile.randomBytes(length);
-    try (FSDataOutputStream out = fs.create(path, false, 65536, (short) 1, blockSize)) {
+    try (FSDataOutputStream out =
+        fs.create(
+            path,
+            FsPermission.getFileDefault(),
+            EnumSet.of(CreateFlag.CREATE),
+            65536,
+            (short) 1,
+            blockSize,
+            null,
+            checksum)) {
       out.write(bytes);
     }
     return new StoredFile(this, path, bytes);
@@ -182,8 +203,13 @@ public final class Cluster implements AutoCloseable {
 
   /** The sum of one of Hadoop's DataNode counters over the running DataNodes. */
   public long counter(String name) {
+    return counter(name, mini.getDataNodes());
+  }
+
+  /** The sum over these DataNodes. */
+  public static long counter(String name, List<DataNode> nodes) {
     long sum = 0;
-    for (DataNode node : mini.getDataNodes()) {
+    for (DataNode node : nodes) {
       MetricsCollectorImpl collector = new MetricsCollectorImpl();
       DefaultMetricsSystem.instance()
           .getSource(node.getMetrics().name())
@@ -201,6 +227,12 @@ public final class Cluster implements AutoCloseable {
   /** Something to measure. */
   public interface Work {
     void run() throws Exception;
+
+    /** The same as a {@link Callable}. */
+    default Void call() throws Exception {
+      run();
+      return null;
+    }
   }
 
   /** What the DataNodes serve for some work, by their {@code BytesRead}. */

@@ -3,15 +3,18 @@ package io.ecmend.it;
 import static io.ecmend.it.Cluster.BLOCK_SIZE;
 import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.ecmend.hadoop.metrics.PolicyMetrics;
 import io.ecmend.hadoop.metrics.PolicyMetrics.Counter;
+import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.hadoop.conf.Configuration;
@@ -24,6 +27,7 @@ import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeAdminManager;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.util.ReflectionUtils;
+import org.apache.hadoop.util.ServicePlugin;
 import org.apache.hadoop.util.Tool;
 import org.junit.jupiter.api.Test;
 
@@ -149,6 +153,77 @@ class ClusterOperationsIT {
       Cluster.await("the node's return", () -> file.replicas(3, 4, 5, 9).size() == 1);
       file.assertReads();
     }
+  }
+
+  /**
+   * With nodes in maintenance the NameNode orders a repair in place of copies, and is content with
+   * any six blocks. The six that are not leaving could not be decoded.
+   */
+  @Test
+  void decommissioningBesideMaintenanceLosesNothing() throws Exception {
+    try (Cluster cluster = new Cluster(14, ClusterOperationsIT::settings)) {
+      StoredFile file = cluster.store(PYRAMID, 6 * MIB);
+      DatanodeAdminManager admin =
+          cluster.blockManager().getDatanodeManager().getDatanodeAdminManager();
+      List<DatanodeDescriptor> leaving = nodes(cluster, file.replicas(0, 1, 6, 7));
+      List<DatanodeDescriptor> resting = nodes(cluster, file.replicas(2, 5, 8, 9));
+      resting.forEach(node -> admin.startMaintenance(node, Long.MAX_VALUE));
+      awaitAll(cluster, resting, DatanodeDescriptor::isInMaintenance);
+      leaving.forEach(admin::startDecommission);
+      awaitAll(cluster, leaving, DatanodeDescriptor::isDecommissioned);
+      leaving.forEach(node -> stop(cluster, node));
+      resting.forEach(admin::stopMaintenance);
+      file.assertReads();
+    }
+  }
+
+  /** A plugin that hands its DataNode an order, and lets the next one start only after that. */
+  public static final class EarlyOrder implements ServicePlugin {
+    static volatile Consumer<DataNode> order;
+
+    @Override
+    public void start(Object dataNode) {
+      order.accept((DataNode) dataNode);
+    }
+
+    @Override
+    public void stop() {}
+
+    @Override
+    public void close() {}
+  }
+
+  @Test
+  void anOrderThatComesBeforeThePluginHasStartedIsPlanned() throws Exception {
+    try (Cluster cluster = new Cluster(9, ClusterOperationsIT::settings)) {
+      StoredFile file = cluster.store("LESS3-6-3-1024k", 6 * MIB);
+      file.lose(0);
+      BlockGroup group = file.groups().get(0);
+      EarlyOrder.order =
+          node ->
+              assertThatCode(
+                      () -> {
+                        Cluster.await("its storage", () -> hasStorage(cluster, node));
+                        Orders.run(cluster, group, group.replicas(), new byte[0], List.of(node));
+                      })
+                  .doesNotThrowAnyException();
+      Configuration conf = new Configuration(cluster.conf);
+      String plugins = "dfs.datanode.plugins";
+      conf.set(plugins, EarlyOrder.class.getName() + "," + conf.get(plugins));
+      cluster.mini.startDataNodes(conf, 1, true, null, null);
+      assertThat(cluster.counter("EcReconstructionTasks")).isEqualTo(1);
+      assertThat(cluster.counter("EcFailedReconstructionTasks")).isZero();
+      file.awaitHealthy();
+      file.assertBlocksAreOriginal();
+    }
+  }
+
+  private static boolean hasStorage(Cluster cluster, DataNode node) {
+    DatanodeDescriptor known =
+        node.getDatanodeUuid() == null
+            ? null
+            : cluster.blockManager().getDatanodeManager().getDatanode(node.getDatanodeUuid());
+    return known != null && known.getStorageInfos().length > 0;
   }
 
   private static List<DatanodeDescriptor> nodes(Cluster cluster, List<Replica> replicas) {

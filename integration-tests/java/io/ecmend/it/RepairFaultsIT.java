@@ -15,12 +15,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.Options.ChecksumOpt;
 import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.fs.StorageType;
-import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
-import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 import org.apache.hadoop.util.DataChecksum;
 import org.junit.jupiter.api.AfterEach;
@@ -231,34 +228,8 @@ class RepairFaultsIT {
   private List<DataNode> order(StoredFile file, List<Replica> sources, byte[] busy, int targetCount)
       throws Exception {
     BlockGroup group = file.groups().get(0);
-    List<DataNode> targets = new ArrayList<>(cluster.mini.getDataNodes());
-    group.replicas().forEach(replica -> targets.remove(cluster.dataNode(replica.node())));
-    targets.subList(targetCount, targets.size()).clear();
-    DatanodeInfo[] nodes = new DatanodeInfo[targetCount];
-    String[] storageIds = new String[targetCount];
-    StorageType[] types = new StorageType[targetCount];
-    for (int i = 0; i < targetCount; i++) {
-      var node =
-          cluster.blockManager().getDatanodeManager().getDatanode(targets.get(i).getDatanodeId());
-      nodes[i] = node;
-      storageIds[i] = node.getStorageInfos()[0].getStorageID();
-      types[i] = StorageType.DISK;
-    }
-    byte[] indices = new byte[sources.size()];
-    for (int i = 0; i < indices.length; i++) {
-      indices[i] = (byte) sources.get(i).index();
-    }
-    DatanodeInfo[] from = sources.stream().map(Replica::node).toArray(DatanodeInfo[]::new);
-    long tasks = cluster.counter("EcReconstructionTasks");
-    targets
-        .get(0)
-        .getErasureCodingWorker()
-        .processErasureCodingTasks(
-            List.of(
-                new BlockECReconstructionInfo(
-                    group.id(), from, nodes, storageIds, types, indices, busy, group.policy())));
-    Cluster.await("the task", () -> cluster.counter("EcReconstructionTasks") > tasks);
-    Cluster.awaitNoThread("Receiving block");
+    List<DataNode> targets = Orders.spareNodes(cluster, group, targetCount);
+    Orders.run(cluster, group, sources, busy, targets);
     return targets;
   }
 

@@ -21,6 +21,7 @@ import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaInfo;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsDatasetUtil;
 
 /** A file, the bytes that it should hold, and ways to damage it. Closing deletes it. */
 public final class StoredFile implements AutoCloseable {
@@ -109,6 +110,11 @@ public final class StoredFile implements AutoCloseable {
     byte[] content = Files.readAllBytes(file);
     content[offset] ^= 0x55;
     Files.write(file, content);
+  }
+
+  /** Deletes a replica's checksum file, and tells nobody. */
+  public void deleteChecksums(Replica replica) throws IOException {
+    Files.delete(FsDatasetUtil.findMetaFile(remember(replica).toFile()).toPath());
   }
 
   /** Tells the NameNode of a corrupted replica, unless it has found out already. */

@@ -11,22 +11,27 @@ import io.ecmend.code.Subsets;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.function.IntPredicate;
 import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileContext;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Options.CreateOpts;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DFSOutputStream;
 import org.apache.hadoop.hdfs.DFSStripedOutputStream;
 import org.apache.hadoop.hdfs.DFSTestUtil;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.util.VersionInfo;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -187,6 +192,36 @@ class WriteFaultsIT {
       }
       faults.refuseRead = index -> false;
       cluster.delete(file.getParent());
+    }
+  }
+
+  /** Hadoop's own writer would never return, under Reed-Solomon either. */
+  @Test
+  @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+  void aBlockOfOneAndAHalfCellsIsRefusedAndNothingIsLost() throws Exception {
+    int blockSize = 3 * MIB / 2;
+    try (StoredFile file = cluster.store("HASHTAG9-6-3-1024k", 1000);
+        FileSystem stock = cluster.stockClient()) {
+      Path fresh = file.path.suffix(".new");
+      Path begun = file.path.suffix(".begun");
+      stock.create(begun, false, 4096, (short) 1, blockSize).close();
+      FileContext context = FileContext.getFileContext(cluster.mini.getURI(), cluster.conf);
+      for (ThrowingCallable write :
+          List.<ThrowingCallable>of(
+              () -> cluster.fs.create(file.path, true, 4096, (short) 1, blockSize),
+              () -> cluster.fs.create(fresh, false, 4096, (short) 1, blockSize),
+              () ->
+                  context.create(
+                      fresh, EnumSet.of(CreateFlag.CREATE), CreateOpts.blockSize(blockSize)),
+              () -> cluster.fs.appendFile(begun).newBlock().build())) {
+        assertThatThrownBy(write)
+            .isInstanceOf(IOException.class)
+            .hasMessageContainingAll("block size of 1572864", "cell size");
+      }
+      assertThat(cluster.fs.exists(fresh)).isFalse();
+      assertThat(cluster.fs.isFileClosed(begun)).isTrue();
+      file.assertReads();
+      cluster.fs.createFile(fresh).replicate().overwrite(true).blockSize(blockSize).build().close();
     }
   }
 }

@@ -1,5 +1,8 @@
 package io.ecmend;
 
+import static com.tngtech.archunit.base.DescribedPredicate.not;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.simpleName;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
@@ -59,8 +62,9 @@ class ArchitectureTest {
         .that()
         .resideOutsideOfPackages("io.ecmend.hadoop.datanode", "io.ecmend.cli..")
         .should()
-        .dependOnClassesThat()
-        .resideInAPackage("org.apache.hadoop.hdfs.server..")
+        .dependOnClassesThat(
+            resideInAPackage("org.apache.hadoop.hdfs.server..")
+                .and(not(simpleName("CachingStrategy")).as("are not in the client's jar")))
         .check(PRODUCT);
   }
 
@@ -93,7 +97,7 @@ class ArchitectureTest {
                 type.getMethodCallsFromSelf().stream()
                     .anyMatch(call -> call.getName().equals("setAccessible")))
         .extracting(JavaClass::getSimpleName)
-        .containsExactlyInAnyOrder("WorkerInternals", "EcmendOutputStreamBase");
+        .containsExactlyInAnyOrder("PrivateField", "EcmendOutputStreamBase");
   }
 
   /** NullAway looks only at code that is marked. */

@@ -10,7 +10,13 @@ import io.ecmend.code.Code;
 import io.ecmend.code.Recoverability;
 import io.ecmend.code.Subsets;
 import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Failures;
+import io.ecmend.hadoop.stripe.GroupScan;
+import io.ecmend.hadoop.stripe.History;
+import io.ecmend.hadoop.stripe.MissingChecksumsException;
 import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.hadoop.stripe.Stripe;
+import io.ecmend.hadoop.stripe.Transport;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -25,31 +31,30 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.apache.hadoop.fs.ChecksumException;
-import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
-import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 
 /** Reads every replica of one block group, stripe by stripe, and judges the group. */
 final class GroupCheck {
-  private final DistributedFileSystem fs;
-  private final LocatedStripedBlock located;
   private final BlockGroup group;
   private final StripeCheck stripes;
+  private final Transport transport;
+  private final History history;
   private final Map<Replica, BadBlock> bad = new LinkedHashMap<>();
   private final BitSet suspects = new BitSet();
+  private boolean mayPass;
 
-  GroupCheck(
-      DistributedFileSystem fs,
-      LocatedStripedBlock located,
-      ErasureCodingPolicy policy,
-      StripeCheck stripes) {
-    this.fs = fs;
-    this.located = located;
-    this.group = Hdfs.group(located, policy);
+  GroupCheck(BlockGroup group, StripeCheck stripes, Transport transport, History history) {
+    this.group = group;
     this.stripes = stripes;
+    this.transport = transport;
+    this.history = history;
   }
 
-  GroupReport run(String file) {
+  /** Whether some replica failed in a way that a moment's wait may cure. */
+  boolean mayPass() {
+    return mayPass;
+  }
+
+  GroupReport run(String file) throws IOException {
     // A block that is being moved has two replicas, and a reader may get either.
     Set<Replica> unread = new HashSet<>(group.replicas());
     while (!unread.isEmpty()) {
@@ -67,42 +72,39 @@ final class GroupCheck {
     return report(file);
   }
 
-  private void check(Collection<Replica> replicas) {
-    Map<Integer, ReplicaReader> readers = new TreeMap<>();
-    try {
-      for (Replica replica : replicas) {
-        int place = group.replicas().indexOf(replica);
-        readers.put(
-            replica.index(), new ReplicaReader(fs, replica, located.getBlockTokens()[place]));
+  private void check(Collection<Replica> replicas) throws IOException {
+    List<Replica> readable = new ArrayList<>(replicas);
+    try (GroupScan scan = new GroupScan(group, transport, history)) {
+      for (long index = 0; index < group.stripes(); index++) {
+        try (Stripe stripe = new Stripe(group, index)) {
+          Map<Replica, Throwable> failures = scan.read(stripe, readable);
+          failures.forEach((replica, failure) -> condemn(replica, failure, stripe.index()));
+          readable.removeAll(failures.keySet());
+          check(stripe, readable);
+        }
       }
-      for (long stripe = 0; stripe < group.stripes(); stripe++) {
-        check(stripe, readers);
-      }
-    } finally {
-      readers.values().forEach(ReplicaReader::close);
     }
   }
 
-  private void check(long stripe, Map<Integer, ReplicaReader> readers) {
+  private void check(Stripe cells, List<Replica> replicas) {
+    long stripe = cells.index();
     int length = group.cellLength(stripe, 0);
     BitSet read = new BitSet();
+    replicas.forEach(replica -> read.set(replica.index()));
     BitSet empty = new BitSet();
     for (int block = 0; block < group.blocks(); block++) {
       ByteBuffer cell = stripes.cell(block, group.cellLength(stripe, block), length);
-      ReplicaReader reader = readers.get(block);
       if (!cell.hasRemaining()) {
         empty.set(block);
-      } else if (reader != null && fetch(reader, cell, stripe)) {
-        read.set(block);
-      } else {
-        readers.remove(block);
+        read.clear(block);
+      } else if (read.get(block)) {
+        cell.put(cells.cell(block));
       }
     }
     Optional<StripeCheck.Blame> blame = stripes.check(read, empty, length);
     if (blame.isPresent() && blame.get().certain()) {
       String detail = "its checksums are right, but stripe " + stripe + " breaks the parity";
-      readers.values().stream()
-          .map(ReplicaReader::replica)
+      replicas.stream()
           .filter(replica -> blame.get().blocks().get(replica.index()))
           .forEach(replica -> condemn(replica, Fault.ALTERED, detail));
     } else {
@@ -110,17 +112,15 @@ final class GroupCheck {
     }
   }
 
-  private boolean fetch(ReplicaReader reader, ByteBuffer cell, long stripe) {
-    try {
-      reader.read(cell);
-      return true;
-    } catch (ChecksumException e) {
-      condemn(reader.replica(), Fault.CHECKSUM, "stripe " + stripe + " fails its checksums");
-    } catch (IOException e) {
-      condemn(reader.replica(), Fault.UNREADABLE, Text.reason(e));
+  private void condemn(Replica replica, Throwable failure, long stripe) {
+    if (failure instanceof MissingChecksumsException) {
+      condemn(replica, Fault.CHECKSUM, String.valueOf(failure.getMessage()));
+    } else if (failure instanceof ChecksumException) {
+      condemn(replica, Fault.CHECKSUM, "stripe " + stripe + " fails its checksums");
+    } else {
+      condemn(replica, Fault.UNREADABLE, Text.reason(failure));
+      mayPass |= Failures.mayPass(failure);
     }
-    reader.close();
-    return false;
   }
 
   private void condemn(Replica replica, Fault fault, String detail) {

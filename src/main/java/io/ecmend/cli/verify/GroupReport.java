@@ -30,7 +30,7 @@ public record GroupReport(
     MISSING,
     /** Its DataNode did not serve it. */
     UNREADABLE,
-    /** Its bytes do not match its checksums. */
+    /** Its bytes do not match its checksums, or it has lost those. */
     CHECKSUM,
     /** It matches its checksums, but not the other blocks. */
     ALTERED;

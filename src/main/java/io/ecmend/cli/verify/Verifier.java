@@ -4,13 +4,18 @@ import io.ecmend.cli.common.Console;
 import io.ecmend.cli.common.Hdfs;
 import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.common.Text;
+import io.ecmend.cli.verify.GroupReport.Fault;
+import io.ecmend.hadoop.stripe.Backoff;
 import io.ecmend.hadoop.stripe.Engine;
+import io.ecmend.hadoop.stripe.History;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
@@ -31,6 +36,8 @@ public final class Verifier {
   private final List<GroupReport> faults = new ArrayList<>();
   private final List<Omission> skipped = new ArrayList<>();
   private final List<Omission> errors = new ArrayList<>();
+  private final History history = History.ofTask();
+  private final Set<String> unreadableNodes = new HashSet<>();
   private long files;
   private long replicatedFiles;
   private long groups;
@@ -105,9 +112,19 @@ public final class Verifier {
     }
     for (int index = 0; index < count; index++) {
       LocatedStripedBlock block = (LocatedStripedBlock) located.get(index);
-      GroupReport report = new GroupCheck(fs, block, policy, stripes).run(name);
-      if (report.badBlocks().stream()
-          .anyMatch(bad -> bad.fault() == GroupReport.Fault.UNREADABLE)) {
+      Backoff backoff = new Backoff(fs.getConf());
+      GroupReport report;
+      for (boolean first = true; ; first = false) {
+        GroupCheck check =
+            new GroupCheck(
+                Hdfs.group(block, policy), stripes, new ScanTransport(fs, block), history);
+        report = check.run(name);
+        boolean unread =
+            report.badBlocks().stream().anyMatch(bad -> bad.fault() == Fault.UNREADABLE);
+        if (!unread
+            || !(first || (check.mayPass() && isWorthWaitingFor(report) && backoff.pause()))) {
+          break;
+        }
         // Since the file was located, blocks may have moved and their tokens expired.
         located = Hdfs.locate(fs, file);
         if (located.locatedBlockCount() < count
@@ -115,10 +132,21 @@ public final class Verifier {
           throw new IOException("it was replaced during the check");
         }
         block = (LocatedStripedBlock) located.get(index);
-        report = new GroupCheck(fs, block, policy, stripes).run(name);
       }
       count(report, block.getBlockSize());
     }
+  }
+
+  /** A node that stayed unreadable through all the waits for one group gets none for the next. */
+  private boolean isWorthWaitingFor(GroupReport report) {
+    return !unreadableNodes.containsAll(unreadableNodes(report));
+  }
+
+  private static List<String> unreadableNodes(GroupReport report) {
+    return report.badBlocks().stream()
+        .filter(bad -> bad.fault() == Fault.UNREADABLE)
+        .map(bad -> String.valueOf(bad.dataNode()))
+        .toList();
   }
 
   private static StripeCheck newCheck(ErasureCodingPolicy policy, Configuration conf) {
@@ -129,6 +157,7 @@ public final class Verifier {
     groups++;
     bytes += length;
     if (!report.flawless()) {
+      unreadableNodes.addAll(unreadableNodes(report));
       faults.add(report);
       onFault.accept(report);
     }

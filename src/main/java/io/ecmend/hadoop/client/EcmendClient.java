@@ -2,14 +2,18 @@ package io.ecmend.hadoop.client;
 
 import io.ecmend.hadoop.stripe.Engine;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.net.URI;
+import java.util.EnumSet;
 import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FileChecksum;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.MD5MD5CRC32FileChecksum;
 import org.apache.hadoop.fs.Options.ChecksumCombineMode;
-import org.apache.hadoop.fs.PathIOException;
+import org.apache.hadoop.fs.Options.ChecksumOpt;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.DFSInputStream;
 import org.apache.hadoop.hdfs.DFSOutputStream;
@@ -20,6 +24,7 @@ import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.HdfsPathHandle;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.io.IOUtils;
+import org.apache.hadoop.util.Progressable;
 
 /** The client behind both file systems. It steps in only for files under ecmend's codecs. */
 final class EcmendClient extends DFSClient {
@@ -30,16 +35,81 @@ final class EcmendClient extends DFSClient {
     this.conf = conf;
   }
 
+  Configuration conf() {
+    return conf;
+  }
+
   @Override
   public DFSInputStream open(String src, int bufferSize, boolean verifyChecksum)
       throws IOException {
-    return planned(super.open(src, bufferSize, verifyChecksum));
+    return planned(super.open(src, bufferSize, verifyChecksum), src, verifyChecksum);
   }
 
   @Override
   public DFSInputStream open(HdfsPathHandle handle, int bufferSize, boolean verifyChecksum)
       throws IOException {
-    return planned(super.open(handle, bufferSize, verifyChecksum));
+    return planned(
+        super.open(handle, bufferSize, verifyChecksum), handle.getPath(), verifyChecksum);
+  }
+
+  @Override
+  public DFSOutputStream create(
+      String src,
+      FsPermission permission,
+      EnumSet<CreateFlag> flags,
+      boolean createParent,
+      short replication,
+      long blockSize,
+      Progressable progress,
+      int bufferSize,
+      ChecksumOpt checksum,
+      InetSocketAddress[] favoredNodes,
+      String policyName,
+      String storagePolicy)
+      throws IOException {
+    BlockSizeCheck.beforeCreate(this, src, flags, blockSize, policyName);
+    DFSOutputStream stream =
+        super.create(
+            src,
+            permission,
+            flags,
+            createParent,
+            replication,
+            blockSize,
+            progress,
+            bufferSize,
+            checksum,
+            favoredNodes,
+            policyName,
+            storagePolicy);
+    return BlockSizeCheck.afterOpen(this, src, stream, /* created= */ true);
+  }
+
+  @Override
+  public DFSOutputStream primitiveCreate(
+      String src,
+      FsPermission permission,
+      EnumSet<CreateFlag> flags,
+      boolean createParent,
+      short replication,
+      long blockSize,
+      Progressable progress,
+      int bufferSize,
+      ChecksumOpt checksum)
+      throws IOException {
+    BlockSizeCheck.beforeCreate(this, src, flags, blockSize, null);
+    DFSOutputStream stream =
+        super.primitiveCreate(
+            src,
+            permission,
+            flags,
+            createParent,
+            replication,
+            blockSize,
+            progress,
+            bufferSize,
+            checksum);
+    return BlockSizeCheck.afterOpen(this, src, stream, !flags.contains(CreateFlag.APPEND));
   }
 
   /** Every way to create or append to a file through a file system ends here. */
@@ -50,7 +120,9 @@ final class EcmendClient extends DFSClient {
     if (engine.isEmpty()) {
       return super.createWrappedOutputStream(stock, statistics, startPos);
     }
-    DFSOutputStream stream = stock;
+    DFSOutputStream stream =
+        BlockSizeCheck.afterOpen(
+            this, EcmendOutputStreamBase.pathOf(stock), stock, /* created= */ false);
     try {
       // Refuses a policy that cannot work now, and not after a stripe has been written.
       engine.get().planner();
@@ -58,7 +130,7 @@ final class EcmendClient extends DFSClient {
         stream = GuardedOutputStream.replacing(stock, engine.get());
       }
       return super.createWrappedOutputStream(stream, statistics, startPos);
-    } catch (IOException e) {
+    } catch (IOException | RuntimeException e) {
       IOUtils.closeStream(stream);
       throw e;
     }
@@ -68,8 +140,8 @@ final class EcmendClient extends DFSClient {
   public FileChecksum getFileChecksumWithCombineMode(String src, long length) throws IOException {
     try {
       return super.getFileChecksumWithCombineMode(src, length);
-    } catch (PathIOException e) {
-      return checksumOfDegraded(src, length, getConf().getChecksumCombineMode(), e);
+    } catch (OurFile file) {
+      return file.checksum(this, src, length, getConf().getChecksumCombineMode());
     }
   }
 
@@ -77,50 +149,64 @@ final class EcmendClient extends DFSClient {
   public MD5MD5CRC32FileChecksum getFileChecksum(String src, long length) throws IOException {
     try {
       return super.getFileChecksum(src, length);
-    } catch (PathIOException e) {
+    } catch (OurFile file) {
       return (MD5MD5CRC32FileChecksum)
-          checksumOfDegraded(src, length, ChecksumCombineMode.MD5MD5CRC, e);
+          file.checksum(this, src, length, ChecksumCombineMode.MD5MD5CRC);
     }
   }
 
   /**
-   * Only Hadoop's file checksums call this. Stopping them here spares each DataNode of a degraded
-   * group a rebuild that it would start and then refuse.
+   * Only Hadoop's file checksums call this, and are stopped here. They would have the DataNodes
+   * rebuild a lost block by the stock path, and may go on in another file when a token expires.
    */
   @Override
   protected LocatedBlocks getBlockLocations(String src, long length) throws IOException {
     LocatedBlocks located = super.getBlockLocations(src, length);
-    if (isOurs(located) && DegradedChecksum.lacksData(located)) {
-      throw new PathIOException(src, "data blocks are missing");
+    Optional<Engine> engine = engine(located);
+    if (engine.isPresent()) {
+      throw new OurFile(located, engine.get());
     }
     return located;
   }
 
-  private boolean isOurs(LocatedBlocks located) {
-    return Optional.ofNullable(located.getErasureCodingPolicy()).flatMap(this::engine).isPresent();
-  }
-
-  private FileChecksum checksumOfDegraded(
-      String src, long length, ChecksumCombineMode mode, PathIOException stockFailure)
-      throws IOException {
-    LocatedBlocks located = super.getBlockLocations(src, length);
-    if (!isOurs(located)) {
-      throw stockFailure;
-    }
-    return new DegradedChecksum(this, src, located, mode).compute(length);
+  private Optional<Engine> engine(LocatedBlocks located) {
+    return Optional.ofNullable(located.getErasureCodingPolicy()).flatMap(this::engine);
   }
 
   private Optional<Engine> engine(ErasureCodingPolicy policy) {
     return Engine.of(policy, conf);
   }
 
-  private DFSInputStream planned(DFSInputStream stock) throws IOException {
-    Optional<Engine> engine = EcmendInputStreamBase.policyOf(stock).flatMap(this::engine);
+  private DFSInputStream planned(DFSInputStream stock, String src, boolean verifyChecksum)
+      throws IOException {
+    LocatedBlocks located = EcmendInputStreamBase.blocksOf(stock);
+    Optional<Engine> engine = engine(located);
     if (engine.isEmpty()) {
       return stock;
     }
-    try (stock) {
-      return new PlannedInputStream(stock, engine.get());
+    stock.close();
+    return new PlannedInputStream(this, src, verifyChecksum, located, engine.get());
+  }
+
+  /** Takes the NameNode's answer out of Hadoop's file checksum, which has no other hook. */
+  private static final class OurFile extends IOException {
+    private static final long serialVersionUID = 1;
+
+    private final transient LocatedBlocks located;
+    private final transient Engine engine;
+
+    OurFile(LocatedBlocks located, Engine engine) {
+      super("the file is under " + engine.policy().getName());
+      this.located = located;
+      this.engine = engine;
+    }
+
+    FileChecksum checksum(EcmendClient client, String src, long length, ChecksumCombineMode mode)
+        throws IOException {
+      try (PlannedInputStream in =
+          new PlannedInputStream(client, src, /* verifyChecksum= */ true, located, engine)) {
+        return new GroupChecksums(client, src, located, mode, in).compute(length);
+      }
     }
   }
 }

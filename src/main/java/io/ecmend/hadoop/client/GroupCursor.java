@@ -1,5 +1,7 @@
 package io.ecmend.hadoop.client;
 
+import io.ecmend.hadoop.client.FileLocations.Listed;
+import io.ecmend.hadoop.stripe.Backoff;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.GroupReader;
 import io.ecmend.hadoop.stripe.Stripe;
@@ -15,30 +17,26 @@ import org.jspecify.annotations.Nullable;
  * one cursor for its position, and each positional read has its own.
  */
 final class GroupCursor implements AutoCloseable {
-  /** A reader, and the offset in the file at which its group starts. */
-  record OpenGroup(GroupReader reader, long start) {
-    boolean contains(long position) {
-      return start <= position && position < start + reader.group().id().getNumBytes();
-    }
-  }
-
   /** What a cursor needs from its stream. */
   interface Source {
-    /** The group that holds a position, after asking the NameNode again if {@code refresh}. */
-    OpenGroup open(long position, boolean refresh) throws IOException;
+    GroupReader reader(Listed listed);
+
+    Backoff backoff();
 
     /** Books a finished read. */
     void count(Tally tally);
   }
 
+  private final FileLocations locations;
   private final Source source;
-  private @Nullable OpenGroup open;
+  private @Nullable GroupReader reader;
   private @Nullable Stripe stripe;
   private long stripeStart;
   private long windowStart;
   private long windowEnd;
 
-  GroupCursor(Source source) {
+  GroupCursor(FileLocations locations, Source source) {
+    this.locations = locations;
     this.source = source;
   }
 
@@ -53,35 +51,59 @@ final class GroupCursor implements AutoCloseable {
    * @return the end of the window
    */
   long load(long from, long to, long continuesTo) throws IOException {
-    try {
-      return load(from, to, continuesTo, false);
-    } catch (UnrecoverableException e) {
-      // Since the locations were fetched, blocks may have been rebuilt or moved.
-      return load(from, to, continuesTo, true);
+    Listed listed = locations.recentAt(from);
+    Backoff backoff = source.backoff();
+    for (boolean first = true; ; first = false) {
+      try {
+        return load(listed, from, to, continuesTo);
+      } catch (UnrecoverableException e) {
+        // Since the locations were fetched, blocks may have been rebuilt or moved.
+        BlockGroup tried = listed.group;
+        listed = first ? refresh(from, e) : listed;
+        if (listed.group.equals(tried)) {
+          if (!e.mayPass() || !backoff.pause()) {
+            throw e;
+          }
+          listed = refresh(from, e);
+        }
+      }
     }
   }
 
-  private long load(long from, long to, long continuesTo, boolean refresh) throws IOException {
-    windowEnd = windowStart;
-    if (open == null || refresh || !open.contains(from)) {
-      close();
-      open = source.open(from, refresh);
+  private Listed refresh(long position, UnrecoverableException reason) throws IOException {
+    try {
+      return locations.refresh(position);
+    } catch (IOException e) {
+      e.addSuppressed(reason);
+      throw e;
     }
-    OpenGroup current = open;
-    BlockGroup group = current.reader().group();
-    long index = (from - current.start()) / group.stripeSize();
+  }
+
+  private long load(Listed listed, long from, long to, long continuesTo) throws IOException {
+    windowEnd = windowStart;
+    BlockGroup group = listed.group;
+    if (reader == null || !reader.group().equals(group)) {
+      close();
+      reader = source.reader(listed);
+    }
+    GroupReader open = reader;
+    long index = (from - listed.start) / group.stripeSize();
     if (stripe == null || stripe.index() != index) {
       closeStripe();
       stripe = new Stripe(group, index);
     }
-    stripeStart = current.start() + index * group.stripeSize();
+    stripeStart = listed.start + index * group.stripeSize();
     long stripeEnd = stripeStart + group.stripeSize();
-    long end = Math.min(Math.min(to, stripeEnd), current.start() + group.id().getNumBytes());
+    long end = Math.min(Math.min(to, stripeEnd), listed.end());
     boolean whole = from == stripeStart && end == stripeEnd;
     stripe.wantData(from - stripeStart, end - stripeStart);
     try {
-      long streamUntil = whole ? (continuesTo - current.start()) / group.stripeSize() : 0;
-      source.count(current.reader().read(stripe, streamUntil));
+      long streamUntil = whole ? (continuesTo - listed.start) / group.stripeSize() : 0;
+      Tally tally = open.read(stripe, streamUntil);
+      source.count(tally);
+      if (tally.decoded()) {
+        listed.markDegraded();
+      }
     } catch (IOException | RuntimeException | Error e) {
       close();
       throw e;
@@ -110,9 +132,9 @@ final class GroupCursor implements AutoCloseable {
   @Override
   public void close() {
     windowEnd = windowStart;
-    if (open != null) {
-      open.reader().close();
-      open = null;
+    if (reader != null) {
+      reader.close();
+      reader = null;
     }
     closeStripe();
   }

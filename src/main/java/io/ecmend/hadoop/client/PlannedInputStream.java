@@ -1,61 +1,88 @@
 package io.ecmend.hadoop.client;
 
+import io.ecmend.hadoop.client.FileLocations.Listed;
 import io.ecmend.hadoop.metrics.PolicyMetrics;
-import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Backoff;
 import io.ecmend.hadoop.stripe.Connection;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.hadoop.stripe.GroupReader;
+import io.ecmend.hadoop.stripe.History;
 import io.ecmend.hadoop.stripe.Replica;
-import io.ecmend.hadoop.stripe.Suspects;
 import io.ecmend.hadoop.stripe.Tally;
 import io.ecmend.hadoop.stripe.Transport;
+import io.ecmend.hadoop.transfer.ChecksumFile;
+import io.ecmend.hadoop.transfer.ClientDialer;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.ReadOnlyBufferException;
-import java.util.Objects;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.BlockReader;
-import org.apache.hadoop.hdfs.DFSInputStream;
 import org.apache.hadoop.hdfs.DFSUtilClient.CorruptedBlocks;
 import org.apache.hadoop.hdfs.EcmendInputStreamBase;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
-import org.apache.hadoop.hdfs.protocol.datatransfer.InvalidEncryptionKeyException;
-import org.apache.hadoop.hdfs.security.token.block.InvalidBlockTokenException;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
-import org.apache.hadoop.net.NetUtils;
-import org.apache.hadoop.security.token.SecretManager.InvalidToken;
 import org.apache.hadoop.util.DataChecksum;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a file under one of ecmend's policies. It keeps Hadoop's handling of locations, position
- * and statistics, and replaces every way of reading.
+ * Reads a file under one of ecmend's policies. It keeps Hadoop's handling of position and
+ * statistics, and replaces its locations and every way of reading.
  */
 final class PlannedInputStream extends EcmendInputStreamBase {
-  /** The least that a read fetches. Read-ahead grows from there only while reads adjoin. */
-  private static final int FIRST_WINDOW = 4096;
-
-  private static final int WINDOW_GROWTH = 4;
-
   private final Engine engine;
-  private final Suspects suspects = new Suspects();
+  private final Configuration conf;
+  private final FileLocations locations;
+  private final History history = History.ofStream();
   private final Groups groups = new Groups();
-  private final GroupCursor cursor = new GroupCursor(groups);
+  private final GroupCursor cursor;
+  private final ReadAhead readAhead;
 
-  /** The bytes from {@code runStart} to {@code runEnd} were loaded without a gap. */
-  private long runStart;
+  /** As at the open. Hadoop would take it anew from whatever file has the path by then. */
+  private final long openedLength;
 
-  private long runEnd;
+  private @Nullable ExtendedBlock currentGroup;
 
-  private volatile @Nullable DataChecksum lastChecksum;
-
-  PlannedInputStream(DFSInputStream opened, Engine engine) throws IOException {
-    super(opened, engine.policy());
+  /** Reads the file whose groups these are, and no other. */
+  PlannedInputStream(
+      EcmendClient client, String src, boolean verifyChecksum, LocatedBlocks located, Engine engine)
+      throws IOException {
+    super(client, src, verifyChecksum, located);
     this.engine = engine;
+    conf = client.conf();
+    openedLength = super.getFileLength();
+    locations = new FileLocations(client, src, located, getStripedReadsThreadPool());
+    cursor = new GroupCursor(locations, groups);
+    readAhead = new ReadAhead(engine.policy().getCellSize(), engine.policy().getNumDataUnits());
+  }
+
+  @Override
+  public long getFileLength() {
+    return openedLength;
+  }
+
+  @Override
+  public synchronized @Nullable ExtendedBlock getCurrentBlock() {
+    return currentGroup;
+  }
+
+  @Override
+  public List<LocatedBlock> getAllBlocks() throws IOException {
+    List<LocatedBlock> blocks = new ArrayList<>();
+    for (long at = 0; at < openedLength; ) {
+      Listed listed = locations.at(at);
+      blocks.add(listed.located);
+      at = listed.end();
+    }
+    return blocks;
   }
 
   @Override
@@ -89,12 +116,9 @@ final class PlannedInputStream extends EcmendInputStreamBase {
   }
 
   private void loadWindow(int asked, long fileLength) throws IOException {
-    if (pos != runEnd) {
-      runStart = pos;
-    }
-    long readAhead = (WINDOW_GROWTH - 1) * (pos - runStart);
-    long end = Math.min(fileLength, pos + Math.max(asked, Math.max(FIRST_WINDOW, readAhead)));
-    runEnd = cursor.load(pos, end, pos > runStart ? fileLength : end);
+    long end = Math.min(fileLength, pos + Math.max(asked, readAhead.windowAt(pos)));
+    readAhead.loaded(pos, cursor.load(pos, end, readAhead.continuesAt(pos) ? fileLength : end));
+    currentGroup = locations.at(pos).located.getBlock();
   }
 
   @Override
@@ -114,7 +138,7 @@ final class PlannedInputStream extends EcmendInputStreamBase {
     }
     long end = Math.min(fileLength, position + target.remaining());
     ByteBuffer filling = target.duplicate();
-    try (GroupCursor own = new GroupCursor(groups)) {
+    try (GroupCursor own = new GroupCursor(locations, groups)) {
       for (long at = position; at < end; at += own.copy(at, filling)) {
         own.load(at, end, end);
       }
@@ -134,10 +158,20 @@ final class PlannedInputStream extends EcmendInputStreamBase {
     return true;
   }
 
-  /** A new checksum of the kind that the block last opened has. Something must have been read. */
-  DataChecksum lastChecksum() {
-    DataChecksum seen = Objects.requireNonNull(lastChecksum);
-    return DataChecksum.newDataChecksum(seen.getChecksumType(), seen.getBytesPerChecksum());
+  History history() {
+    return history;
+  }
+
+  /** A way to the DataNodes of the group that starts here. */
+  ClientDialer dialerAt(long groupStart) {
+    return new ClientDialer(dfsClient, conf, () -> locations.at(groupStart).located);
+  }
+
+  /** A new checksum of the kind that the group at this position was written with. */
+  DataChecksum checksumAt(long position) throws IOException {
+    try (GroupReader reader = groups.reader(locations.at(position))) {
+      return reader.checksum();
+    }
   }
 
   /** Hadoop calls this to unbuffer, and when the caching strategy changes. */
@@ -145,7 +179,7 @@ final class PlannedInputStream extends EcmendInputStreamBase {
   protected synchronized void closeCurrentBlockReaders() {
     super.closeCurrentBlockReaders();
     cursor.close();
-    runStart = runEnd;
+    readAhead.reset();
   }
 
   @Override
@@ -157,28 +191,13 @@ final class PlannedInputStream extends EcmendInputStreamBase {
 
   private final class Groups implements GroupCursor.Source {
     @Override
-    public GroupCursor.OpenGroup open(long position, boolean refresh) throws IOException {
-      maybeRegisterBlockRefresh();
-      if (refresh) {
-        refreshLocations();
-      }
-      LocatedBlock located;
-      boolean complete;
-      synchronized (infoLock) {
-        located = getBlockAt(position);
-        complete =
-            locatedBlocks.isLastBlockComplete()
-                || !located.getBlock().equals(locatedBlocks.getLastLocatedBlock().getBlock());
-      }
-      BlockGroup group = BlockGroup.of(located, engine.policy(), complete);
-      long start = located.getStartOffset();
-      GroupCursor.OpenGroup open =
-          new GroupCursor.OpenGroup(
-              new GroupReader(engine, group, new Helpers(start), suspects), start);
-      if (!open.contains(position)) {
-        throw new IOException(src + " changed while being read: no block holds byte " + position);
-      }
-      return open;
+    public GroupReader reader(Listed listed) {
+      return new GroupReader(engine, listed.group, new Helpers(listed.start), history);
+    }
+
+    @Override
+    public Backoff backoff() {
+      return new Backoff(conf);
     }
 
     @Override
@@ -194,44 +213,36 @@ final class PlannedInputStream extends EcmendInputStreamBase {
   /** Reaches one group's replicas through Hadoop's block readers, short-circuit ones included. */
   private final class Helpers implements Transport {
     private final long groupStart;
+    private final ClientDialer dialer;
 
     Helpers(long groupStart) {
       this.groupStart = groupStart;
+      dialer = dialerAt(groupStart);
     }
 
     @Override
     public Connection connect(Replica replica) {
-      return new ReaderConnection((offset, length) -> open(replica, offset, length));
+      return new ReaderConnection((from, count) -> open(replica, from, count), verifyChecksum);
     }
 
-    private BlockReader open(Replica replica, long offset, long length) throws IOException {
-      try {
-        return openWithCachedToken(replica, offset, length);
-      } catch (InvalidEncryptionKeyException | InvalidBlockTokenException | InvalidToken e) {
-        dfsClient.clearDataEncryptionKey();
-        refreshLocations();
-        return openWithCachedToken(replica, offset, length);
-      }
+    private BlockReader open(Replica replica, long offset, long count) throws IOException {
+      LocatedStripedBlock group = dialer.listing().get();
+      int place = ClientDialer.placeOf(replica, group);
+      LocatedBlock block = new LocatedBlock(replica.block(), new DatanodeInfo[] {replica.node()});
+      block.setBlockToken(group.getBlockTokens()[place]);
+      StorageType storage = group.getStorageTypes()[place];
+      return getBlockReader(block, offset, count, dialer.address(replica), storage, replica.node());
     }
 
-    private BlockReader openWithCachedToken(Replica replica, long offset, long length)
-        throws IOException {
-      LocatedStripedBlock group = (LocatedStripedBlock) getBlockAt(groupStart);
-      DatanodeInfo node = replica.node();
-      for (int i = 0; i < group.getLocations().length; i++) {
-        if (group.getBlockIndices()[i] == replica.index() && node.equals(group.getLocations()[i])) {
-          LocatedBlock block = new LocatedBlock(replica.block(), new DatanodeInfo[] {node});
-          block.setBlockToken(group.getBlockTokens()[i]);
-          InetSocketAddress address =
-              NetUtils.createSocketAddr(
-                  node.getXferAddr(dfsClient.getConf().isConnectToDnViaHostname()));
-          BlockReader reader =
-              getBlockReader(block, offset, length, address, group.getStorageTypes()[i], node);
-          lastChecksum = reader.getDataChecksum();
-          return reader;
-        }
-      }
-      throw new IOException("the NameNode no longer lists " + replica);
+    @Override
+    public DataChecksum storedChecksum(Replica replica) throws IOException {
+      return ChecksumFile.kind(dialer, replica);
+    }
+
+    @Override
+    public void renewCredentials() throws IOException {
+      dfsClient.clearDataEncryptionKey();
+      locations.refresh(groupStart);
     }
 
     @Override
@@ -241,7 +252,12 @@ final class PlannedInputStream extends EcmendInputStreamBase {
 
     @Override
     public long patienceMillis() {
-      return 0;
+      return dfsClient.getConf().getSocketTimeout();
+    }
+
+    @Override
+    public boolean socketsEndPatience() {
+      return true;
     }
 
     @Override

@@ -1,14 +1,17 @@
 package io.ecmend.hadoop.client;
 
 import io.ecmend.hadoop.stripe.Connection;
+import io.ecmend.hadoop.stripe.Strides;
+import io.ecmend.hadoop.stripe.Strides.Span;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
-import java.util.Deque;
+import java.util.Collections;
+import java.util.Iterator;
 import org.apache.hadoop.hdfs.BlockReader;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.io.IOUtils;
+import org.apache.hadoop.util.DataChecksum;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,29 +25,31 @@ final class ReaderConnection implements Connection {
     BlockReader open(long offset, long length) throws IOException;
   }
 
-  private record Span(long offset, long length) {}
-
   private final Opener opener;
-  private final Deque<Span> requests = new ArrayDeque<>();
+  private final boolean verifies;
+  private Iterator<Span> requests = Collections.emptyIterator();
   private @Nullable BlockReader reader;
+  private @Nullable DataChecksum checksum;
   private long remaining;
 
-  ReaderConnection(Opener opener) {
+  ReaderConnection(Opener opener, boolean verifies) {
     this.opener = opener;
+    this.verifies = verifies;
   }
 
   @Override
-  public void request(long offset, long length) {
-    requests.addLast(new Span(offset, length));
+  public void request(Strides ranges) {
+    requests = ranges.iterator();
   }
 
   @Override
   public BlockReadStats read(ByteBuffer target) throws IOException {
     BlockReader open = reader;
     if (open == null) {
-      Span next = requests.removeFirst();
-      open = opener.open(next.offset(), next.length());
+      Span next = requests.next();
+      open = opener.open(next.from(), next.length());
       reader = open;
+      checksum = verifies ? open.getDataChecksum() : null;
       remaining = next.length();
     }
     // A reader may hold the rest of its last checksum chunk, past the end of the request.
@@ -61,6 +66,11 @@ final class ReaderConnection implements Connection {
       close();
     }
     return stats;
+  }
+
+  @Override
+  public @Nullable DataChecksum checksum() {
+    return checksum;
   }
 
   @Override

@@ -1,8 +1,11 @@
 package io.ecmend.hadoop.datanode;
 
+import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.hadoop.transfer.ChecksumFile;
 import java.io.BufferedOutputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.EnumSet;
 import java.util.Objects;
@@ -17,9 +20,11 @@ import org.apache.hadoop.hdfs.protocol.datatransfer.Sender;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.hdfs.server.datanode.CachingStrategy;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.security.token.Token;
 import org.apache.hadoop.util.DataChecksum;
+import org.apache.hadoop.util.Time;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +35,15 @@ final class BlockWriter implements AutoCloseable {
   /** Fewer, larger packets than Hadoop's 64 KiB cost both ends fewer system calls. */
   private static final int PACKET_DATA = Math.min(256 << 10, PacketReceiver.MAX_PACKET_SIZE / 2);
 
+  /** Under a throttle, no pause is longer than Hadoop's would be. */
+  private static final int THROTTLED_PACKET = 64 << 10;
+
+  /** Hadoop's sequence number for a packet that only shows that its sender lives. */
+  private static final long HEARTBEAT = -1;
+
   private final DataNode dataNode;
+  private final DataNodeDialer dialer;
+  private final Replica replica;
   private final ExtendedBlock block;
   private final RepairOrder.Target target;
   private final DataChecksum checksum;
@@ -42,14 +55,18 @@ final class BlockWriter implements AutoCloseable {
   private @Nullable Peer peer;
   private long offset;
   private long sequence;
+  private long sentAt = Time.monotonicNow();
 
   BlockWriter(
-      DataNode dataNode, ExtendedBlock block, RepairOrder.Target target, DataChecksum checksum) {
+      DataNode dataNode, Replica replica, RepairOrder.Target target, DataChecksum checksum) {
     this.dataNode = dataNode;
-    this.block = block;
+    this.dialer = new DataNodeDialer(dataNode, DataNodeDialer.ANY_BUFFER);
+    this.replica = replica;
+    this.block = replica.block();
     this.target = target;
     this.checksum = checksum;
-    int chunks = Math.max(1, PACKET_DATA / checksum.getBytesPerChecksum());
+    int size = dataNode.getEcReconstuctWriteThrottler() == null ? PACKET_DATA : THROTTLED_PACKET;
+    int chunks = Math.max(1, size / checksum.getBytesPerChecksum());
     dataStart = PacketHeader.PKT_MAX_HEADER_LEN + chunks * checksum.getChecksumSize();
     packet = new byte[dataStart + chunks * checksum.getBytesPerChecksum()];
   }
@@ -60,7 +77,7 @@ final class BlockWriter implements AutoCloseable {
     Token<BlockTokenIdentifier> token =
         dataNode.getBlockAccessToken(
             block, EnumSet.of(BlockTokenIdentifier.AccessMode.WRITE), types, ids);
-    peer = Peers.connect(dataNode, target.node(), block, token, Peers.ANY_BUFFER);
+    peer = dialer.connect(replica, token);
     peer.setWriteTimeout(dataNode.getDnConf().getSocketWriteTimeout());
     DatanodeInfo self =
         new DatanodeInfo.DatanodeInfoBuilder().setNodeID(dataNode.getDatanodeId()).build();
@@ -92,7 +109,20 @@ final class BlockWriter implements AutoCloseable {
     while (cell.hasRemaining()) {
       int length = Math.min(cell.remaining(), packet.length - dataStart);
       cell.get(packet, dataStart, length);
-      send(length);
+      DataTransferThrottler throttler = dataNode.getEcReconstuctWriteThrottler();
+      if (throttler != null) {
+        throttler.throttle(length);
+      }
+      send(sequence++, length, /* last= */ false);
+    }
+  }
+
+  /** On a slow link a stripe can take longer than the target waits for a packet. */
+  void keepAlive() throws IOException {
+    int timeout = dataNode.getDnConf().getSocketTimeout();
+    if (timeout > 0 && Time.monotonicNow() - sentAt > timeout / 4) {
+      send(HEARTBEAT, 0, /* last= */ false);
+      Objects.requireNonNull(peer).getOutputStream().flush();
     }
   }
 
@@ -101,26 +131,35 @@ final class BlockWriter implements AutoCloseable {
     if (offset != block.getNumBytes()) {
       throw new IOException("rebuilt " + offset + " of " + block.getNumBytes() + " bytes");
     }
-    send(0);
+    send(sequence++, 0, /* last= */ true);
     Objects.requireNonNull(peer).getOutputStream().flush();
   }
 
-  private void send(int length) throws IOException {
+  /**
+   * Throws unless the target has kept the block. It acknowledges no transfer, and hangs up both
+   * when it is done and when it has failed, as on a full disk.
+   */
+  void confirm() throws IOException {
+    Objects.requireNonNull(peer).getInputStream().transferTo(OutputStream.nullOutputStream());
+    if (!target.node().getDatanodeUuid().equals(dataNode.getDatanodeUuid())) {
+      ChecksumFile.kind(dialer, replica);
+    } else if (!dataNode.getFSDataset().isValidBlock(block)) {
+      throw new IOException("this DataNode has not kept the block");
+    }
+  }
+
+  private void send(long number, int length, boolean last) throws IOException {
     int sums = length == 0 ? 0 : checksum.getChecksumSize(length);
     checksum.calculateChunkedSums(packet, dataStart, length, packet, dataStart - sums);
     byte[] header =
         new PacketHeader(
-                Integer.BYTES + sums + length,
-                offset,
-                sequence++,
-                /* lastPacketInBlock= */ length == 0,
-                length,
-                /* syncBlock= */ false)
+                Integer.BYTES + sums + length, offset, number, last, length, /* syncBlock= */ false)
             .getBytes();
     int start = dataStart - sums - header.length;
     System.arraycopy(header, 0, packet, start, header.length);
     Objects.requireNonNull(peer).getOutputStream().write(packet, start, dataStart + length - start);
     offset += length;
+    sentAt = Time.monotonicNow();
   }
 
   @Override

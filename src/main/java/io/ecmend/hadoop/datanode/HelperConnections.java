@@ -1,18 +1,18 @@
 package io.ecmend.hadoop.datanode;
 
-import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Connection;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.stripe.Transport;
+import io.ecmend.hadoop.transfer.ChecksumFile;
+import io.ecmend.hadoop.transfer.Dialer;
+import io.ecmend.hadoop.transfer.PipelinedConnection;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.concurrent.Executor;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.util.DataChecksum;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,18 +30,19 @@ final class HelperConnections implements Transport {
 
   private final DataNode dataNode;
   private final Executor fetchers;
+  private final Targets targets;
   private final long patienceMillis;
-  private final int receiveBuffer;
-  private volatile @Nullable DataChecksum checksum;
+  private final Dialer dialer;
   private long bytesRead;
   private long remoteBytesRead;
 
-  HelperConnections(DataNode dataNode, Executor fetchers, int sources) {
+  HelperConnections(DataNode dataNode, Executor fetchers, int sources, Targets targets) {
     this.dataNode = dataNode;
     this.fetchers = fetchers;
+    this.targets = targets;
     int configured = dataNode.getDnConf().getTransferSocketRecvBufferSize();
     int share = Math.max(SMALLEST_RECEIVE_BUFFER, RECEIVE_BUFFERS / Math.max(1, sources));
-    receiveBuffer = configured > 0 ? configured : share;
+    dialer = new DataNodeDialer(dataNode, configured > 0 ? configured : share);
     patienceMillis =
         dataNode
             .getConf()
@@ -51,27 +52,13 @@ final class HelperConnections implements Transport {
   }
 
   @Override
-  public Connection connect(Replica replica) throws IOException {
-    return new PipelinedConnection(dataNode, replica, receiveBuffer, seen -> checksum = seen);
+  public Connection connect(Replica replica) {
+    return new PipelinedConnection(dialer, replica);
   }
 
-  /** A new checksum of the kind that the group's blocks have. */
-  DataChecksum checksum(BlockGroup group) throws IOException {
-    // A local parity of blocks that a short file never reached is rebuilt without any read.
-    for (int i = 0; checksum == null && i < group.replicas().size(); i++) {
-      Replica replica = group.replicas().get(i);
-      try (Connection probe = connect(replica)) {
-        probe.request(0, 1);
-        probe.read(ByteBuffer.allocate(1));
-      } catch (IOException e) {
-        LOG.warn("Cannot learn the checksum type from {}: {}", replica, e.toString());
-      }
-    }
-    DataChecksum seen = checksum;
-    if (seen == null) {
-      throw new IOException("no source of " + group + " answers");
-    }
-    return DataChecksum.newDataChecksum(seen.getChecksumType(), seen.getBytesPerChecksum());
+  @Override
+  public DataChecksum storedChecksum(Replica replica) throws IOException {
+    return ChecksumFile.kind(dialer, replica);
   }
 
   @Override
@@ -90,6 +77,11 @@ final class HelperConnections implements Transport {
     if (throttler != null) {
       throttler.throttle(bytes);
     }
+  }
+
+  @Override
+  public void waiting() throws IOException {
+    targets.keepAlive();
   }
 
   @Override

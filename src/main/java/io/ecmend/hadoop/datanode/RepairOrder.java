@@ -5,8 +5,10 @@ import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.plan.Planner;
 import java.util.BitSet;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.server.protocol.BlockCommand;
 
 /**
  * What the NameNode asked for. It names sources and places to write, but not the blocks to rebuild.
@@ -19,10 +21,15 @@ record RepairOrder(BlockGroup group, BitSet busy, List<Target> targets, int xmit
   /** A place for one rebuilt block. */
   record Target(DatanodeInfo node, StorageType storageType, String storageId) {}
 
+  /** The NameNode marks a deleted group by this length, also in the orders that it has queued. */
+  boolean isForDeletedFile() {
+    return group.id().getNumBytes() == BlockCommand.NO_ACK;
+  }
+
   /**
    * The missing blocks, at most one for each target. There can be more targets than missing blocks
    * while nodes are decommissioned. Blocks that the sources do not determine are passed over, as
-   * long as there is one that they do.
+   * long as there is one that they do. Blocks that are about to be lost for good come first.
    */
   BitSet blocksToRebuild(Planner planner) {
     BitSet missing = group.missingBlocks();
@@ -33,7 +40,29 @@ record RepairOrder(BlockGroup group, BitSet busy, List<Target> targets, int xmit
         .filter(block -> group.canRebuild(planner, sources, Subsets.of(block)))
         .forEach(possible::set);
     BitSet chosen = new BitSet();
-    (possible.isEmpty() ? missing : possible).stream().limit(targets.size()).forEach(chosen::set);
+    IntStream.concat(
+            irreplaceable(planner).stream(), (possible.isEmpty() ? missing : possible).stream())
+        .limit(targets.size())
+        .forEach(chosen::set);
     return chosen;
+  }
+
+  /**
+   * The blocks that only leaving nodes hold, if a code that is not MDS could not decode them. While
+   * other nodes are in maintenance the NameNode orders a repair in place of their copies, and lets
+   * them go once it has any k blocks.
+   */
+  private BitSet irreplaceable(Planner planner) {
+    BitSet leaving = new BitSet();
+    group.replicas().forEach(replica -> leaving.set(replica.index()));
+    group.replicas().stream()
+        .filter(replica -> !replica.node().isDecommissionInProgress())
+        .forEach(replica -> leaving.clear(replica.index()));
+    leaving.andNot(busy);
+    // The NameNode itself keeps more than m from leaving.
+    boolean safe =
+        leaving.cardinality() > planner.code().parityBlocks()
+            || group.canRebuild(planner, Subsets.complement(leaving, group.blocks()), leaving);
+    return safe ? new BitSet() : leaving;
   }
 }

@@ -6,6 +6,8 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.conf.Configured;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.erasurecode.ErasureCodingWorker;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.ThreadFactoryBuilder;
@@ -19,13 +21,14 @@ import org.slf4j.LoggerFactory;
  * Makes a DataNode rebuild the blocks of ecmend's policies from the planned ranges alone. List it
  * in {@code dfs.datanode.plugins}. Repairs under other policies pass through untouched.
  */
-public final class RepairPlugin implements ServicePlugin {
+public final class RepairPlugin extends Configured implements ServicePlugin {
   private static final Logger LOG = LoggerFactory.getLogger(RepairPlugin.class);
 
   private final Callable<WorkerInternals> lookUp;
   private final ExecutorService fetchers =
       Executors.newCachedThreadPool(
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-fetch-%d").build());
+  private @Nullable String state;
   private @Nullable PluginStatus status;
 
   /** Called by the DataNode. */
@@ -37,20 +40,40 @@ public final class RepairPlugin implements ServicePlugin {
     this.lookUp = lookUp;
   }
 
+  /** Takes over the repairs as soon as the DataNode has made this plugin. */
+  @Override
+  public void setConf(@Nullable Configuration conf) {
+    super.setConf(conf);
+    if (conf != null) {
+      StartingDataNode.with(conf).ifPresent(this::install);
+    }
+  }
+
   @Override
   public synchronized void start(Object service) {
     if (!(service instanceof DataNode dataNode)) {
       throw new IllegalArgumentException("RepairPlugin belongs in dfs.datanode.plugins only");
     }
     String kernel = Engine.kernel(dataNode.getConf()).name();
-    String state = PluginStatus.ACTIVE;
+    status = new PluginStatus(dataNode.getXferPort(), kernel, install(dataNode));
+    status.publish();
+    if (status.state().equals(PluginStatus.ACTIVE)) {
+      LOG.info("ecmend {} plans repairs, on the {} kernel", PluginStatus.version(), kernel);
+    }
+  }
+
+  /** Does its work once, and returns how that went. */
+  private synchronized String install(DataNode dataNode) {
+    if (state != null) {
+      return state;
+    }
     try {
       WorkerInternals internals = lookUp.call();
       ErasureCodingWorker worker = dataNode.getErasureCodingWorker();
-      internals.setPool(
+      internals.pool.set(
           worker,
-          new DivertingPool(internals.pool(worker), task -> divert(dataNode, internals, task)));
-      LOG.info("ecmend {} plans repairs, on the {} kernel", PluginStatus.version(), kernel);
+          new DivertingPool(internals.pool.get(worker), task -> divert(dataNode, internals, task)));
+      state = PluginStatus.ACTIVE;
     } catch (Exception | LinkageError e) {
       state = "inactive: the internals of Hadoop " + VersionInfo.getVersion() + " differ: " + e;
       LOG.error(
@@ -59,8 +82,7 @@ public final class RepairPlugin implements ServicePlugin {
           state,
           e);
     }
-    status = new PluginStatus(dataNode.getXferPort(), kernel, state);
-    status.publish();
+    return state;
   }
 
   private Runnable divert(DataNode dataNode, WorkerInternals internals, Runnable task) {

@@ -1,12 +1,14 @@
 package io.ecmend.hadoop.datanode;
 
 import io.ecmend.hadoop.metrics.PolicyMetrics;
+import io.ecmend.hadoop.stripe.Backoff;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.hadoop.stripe.GroupReader;
+import io.ecmend.hadoop.stripe.History;
 import io.ecmend.hadoop.stripe.Stripe;
-import io.ecmend.hadoop.stripe.Suspects;
 import io.ecmend.hadoop.stripe.Tally;
+import io.ecmend.hadoop.stripe.UnrecoverableException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
@@ -44,8 +46,8 @@ final class RepairTask implements Runnable {
     this.engine = engine;
     this.order = order;
     this.group = order.group();
-    this.helpers = new HelperConnections(dataNode, fetchers, group.replicas().size());
     this.targets = new Targets(dataNode, order);
+    this.helpers = new HelperConnections(dataNode, fetchers, group.replicas().size(), targets);
   }
 
   @Override
@@ -53,6 +55,10 @@ final class RepairTask implements Runnable {
     PolicyMetrics counters = PolicyMetrics.of(engine.policy().getName());
     long began = Time.monotonicNow();
     try (targets) {
+      if (order.isForDeletedFile()) {
+        LOG.info("Dropping the order for {}: its file has been deleted", group);
+        return;
+      }
       BitSet blocks = order.blocksToRebuild(engine.planner());
       rebuild(blocks);
       counters.repaired(engine.kernel().name(), helpers.bytesRead(), reedSolomonBytes);
@@ -79,15 +85,15 @@ final class RepairTask implements Runnable {
 
   private void rebuild(BitSet blocks) throws IOException {
     Deque<Stripe> inMemory = new ArrayDeque<>();
-    try (GroupReader reader = new GroupReader(engine, group, helpers, new Suspects())) {
+    try (GroupReader reader = new GroupReader(engine, group, helpers, History.ofTask())) {
       start(reader, 0, blocks, inMemory);
       for (long index = 0; index < group.stripes(); index++) {
         DataNodeFaultInjector.get().stripedBlockReconstruction();
         Stripe stripe = inMemory.getFirst();
         long began = Time.monotonicNow();
-        Tally fetched = reader.await(stripe);
+        Tally fetched = await(reader, stripe);
         if (index == 0) {
-          targets.open(blocks, helpers.checksum(group));
+          targets.open(blocks, reader.checksum());
         }
         if (index + 1 < group.stripes()) {
           start(reader, index + 1, targets.blocks(), inMemory);
@@ -113,6 +119,22 @@ final class RepairTask implements Runnable {
     inMemory.addLast(stripe);
     stripe.wantCells(blocks);
     reader.start(stripe, group.stripes());
+  }
+
+  /** A failed order is repeated only after minutes, so helpers that are busy get a few seconds. */
+  private Tally await(GroupReader reader, Stripe stripe) throws IOException {
+    Backoff backoff = new Backoff(dataNode.getConf());
+    while (true) {
+      try {
+        return reader.await(stripe);
+      } catch (UnrecoverableException e) {
+        if (!e.mayPass() || !backoff.pause()) {
+          throw e;
+        }
+        targets.keepAlive();
+        reader.start(stripe, group.stripes());
+      }
+    }
   }
 
   private void decode(GroupReader reader, Stripe stripe, Tally fetched) throws IOException {

@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.datanode;
 
+import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.stripe.Stripe;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -7,7 +8,6 @@ import java.util.BitSet;
 import java.util.Map;
 import java.util.TreeMap;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.util.DataChecksum;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -35,7 +35,8 @@ final class Targets implements AutoCloseable {
   void open(BitSet blocks, DataChecksum checksum) throws IOException {
     for (int block = blocks.nextSetBit(0); block >= 0; block = blocks.nextSetBit(block + 1)) {
       RepairOrder.Target target = order.targets().get(writers.size());
-      writers.put(block, new BlockWriter(dataNode, order.group().block(block), target, checksum));
+      Replica replica = new Replica(block, order.group().block(block), target.node());
+      writers.put(block, new BlockWriter(dataNode, replica, target, checksum));
     }
     forEach((block, writer) -> writer.connect());
   }
@@ -56,17 +57,21 @@ final class Targets implements AutoCloseable {
         (block, writer) -> {
           ByteBuffer cell = stripe.cell(block);
           int length = cell.remaining();
-          DataTransferThrottler throttler = dataNode.getEcReconstuctWriteThrottler();
-          if (throttler != null) {
-            throttler.throttle(length);
-          }
           writer.write(cell);
           bytesWritten += length;
         });
   }
 
+  /** Keeps the targets that are open from giving up. */
+  void keepAlive() throws IOException {
+    if (!writers.isEmpty()) {
+      forEach((block, writer) -> writer.keepAlive());
+    }
+  }
+
   void finish() throws IOException {
     forEach((block, writer) -> writer.finish());
+    forEach((block, writer) -> writer.confirm());
   }
 
   private void forEach(Step step) throws IOException {

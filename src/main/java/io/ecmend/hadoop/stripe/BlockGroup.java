@@ -66,7 +66,7 @@ public record BlockGroup(
 
   /** The number of stripes, a short last one included. */
   public long stripes() {
-    return (id.getNumBytes() + stripeSize() - 1) / stripeSize();
+    return -Math.floorDiv(-id.getNumBytes(), stripeSize());
   }
 
   /** One of the group's blocks, with its own id and length. */

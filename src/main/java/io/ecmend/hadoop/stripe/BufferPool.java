@@ -1,11 +1,14 @@
 package io.ecmend.hadoop.stripe;
 
+import com.sun.management.HotSpotDiagnosticMXBean;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
 import org.apache.hadoop.util.CleanerUtil;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -20,6 +23,9 @@ public final class BufferPool {
   private static final Logger LOG = LoggerFactory.getLogger(BufferPool.class);
   private static final int SMALLEST = 4096;
 
+  /** The rest is left to Hadoop's sockets, and to the program that reads. */
+  private static final long MAX_BYTES = directMemoryLimit() / 4;
+
   /** Most recently returned first. */
   private static final Deque<ByteBuffer> IDLE = new ArrayDeque<>();
 
@@ -29,13 +35,19 @@ public final class BufferPool {
 
   private BufferPool() {}
 
-  /** The bytes that reads and repairs hold at this moment. */
+  /** The direct memory that reads and repairs hold at this moment. */
   public static synchronized long lentBytes() {
     return lentBytes;
   }
 
-  /** A buffer with this limit and any contents. */
+  /** A buffer with this limit and any contents: direct if the pool may still have one. */
   static ByteBuffer take(int length) {
+    ByteBuffer direct = takeDirect(length);
+    return direct != null ? direct : ByteBuffer.allocate(length);
+  }
+
+  /** The same, but null in place of a heap buffer. */
+  static @Nullable ByteBuffer takeDirect(int length) {
     int capacity = Math.max(SMALLEST, Integer.highestOneBit(length - 1) << 1);
     synchronized (BufferPool.class) {
       for (Iterator<ByteBuffer> idle = IDLE.iterator(); idle.hasNext(); ) {
@@ -47,24 +59,53 @@ public final class BufferPool {
           return buffer.clear().limit(length);
         }
       }
-    }
-    ByteBuffer buffer = ByteBuffer.allocateDirect(capacity);
-    synchronized (BufferPool.class) {
+      if (lentBytes + capacity > MAX_BYTES) {
+        return null;
+      }
       lentBytes += capacity;
+      trim();
     }
-    return buffer.limit(length);
+    try {
+      return ByteBuffer.allocateDirect(capacity).limit(length);
+    } catch (OutOfMemoryError takenByOthers) {
+      synchronized (BufferPool.class) {
+        lentBytes -= capacity;
+      }
+      return null;
+    }
   }
 
   /** Takes a buffer back. Its memory may be freed, so no thread may touch it or a slice again. */
   static synchronized void give(ByteBuffer buffer) {
-    lentBytes -= buffer.capacity();
-    idleBytes += buffer.capacity();
-    IDLE.addFirst(buffer);
-    while (idleBytes > MAX_IDLE_BYTES || IDLE.size() > MAX_IDLE_BUFFERS) {
+    if (buffer.isDirect()) {
+      lentBytes -= buffer.capacity();
+      idleBytes += buffer.capacity();
+      IDLE.addFirst(buffer);
+      trim();
+    }
+  }
+
+  private static void trim() {
+    long allowed = Math.max(0, Math.min(MAX_IDLE_BYTES, MAX_BYTES - lentBytes));
+    while (idleBytes > allowed || IDLE.size() > MAX_IDLE_BUFFERS) {
       ByteBuffer oldest = IDLE.removeLast();
       idleBytes -= oldest.capacity();
       free(oldest);
     }
+  }
+
+  private static long directMemoryLimit() {
+    try {
+      HotSpotDiagnosticMXBean vm =
+          ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
+      long set = Long.parseLong(vm.getVMOption("MaxDirectMemorySize").getValue());
+      if (set > 0) {
+        return set;
+      }
+    } catch (RuntimeException | LinkageError e) {
+      LOG.debug("This JVM does not say how much direct memory it allows", e);
+    }
+    return Runtime.getRuntime().maxMemory();
   }
 
   private static void free(ByteBuffer buffer) {

@@ -19,12 +19,18 @@ final class Cell {
   /** The bytes that the block stores. The code takes all further ones as zero. */
   final int length;
 
+  private final CellMemory memory;
   private final RangeSet<Integer> held = TreeRangeSet.create();
   private @Nullable ByteBuffer buffer;
   private int base;
 
-  Cell(int length) {
+  Cell(int length, CellMemory memory) {
     this.length = length;
+    this.memory = memory;
+  }
+
+  boolean isEmpty() {
+    return held.isEmpty();
   }
 
   /** Whether these bytes need no helper: they are in memory, or known to be zero. */
@@ -33,14 +39,17 @@ final class Cell {
         || (!held.isEmpty() && held.encloses(Range.closedOpen(from, Math.min(to, length))));
   }
 
-  /**
-   * Makes room for these ranges and fills in their known zeros. No fetch may be under way.
-   *
-   * @return the stored ranges among them that are not in memory yet
-   */
-  List<Range<Integer>> reserve(RangeSet<Integer> ranges) {
+  /** Whether the buffer spans these ranges. */
+  boolean hasRoom(RangeSet<Integer> ranges) {
+    return ranges.isEmpty()
+        || (buffer != null
+            && Range.closedOpen(base, base + buffer.limit()).encloses(ranges.span()));
+  }
+
+  /** Makes room for these ranges and fills in their known zeros. No fetch may be under way. */
+  void reserve(RangeSet<Integer> ranges) {
     if (ranges.isEmpty()) {
-      return List.of();
+      return;
     }
     grow(ranges.span().lowerEndpoint(), ranges.span().upperEndpoint());
     for (Range<Integer> padding : ranges.subRangeSet(Range.atLeast(length)).asRanges()) {
@@ -49,6 +58,10 @@ final class Cell {
         rest.put(ZEROS.slice(0, Math.min(ZEROS.capacity(), rest.remaining())));
       }
     }
+  }
+
+  /** The stored ranges among these that are not in memory yet. */
+  List<Range<Integer>> absent(RangeSet<Integer> ranges) {
     RangeSet<Integer> absent = TreeRangeSet.create(ranges.subRangeSet(Range.lessThan(length)));
     absent.removeAll(held);
     return new ArrayList<>(absent.asRanges());
@@ -57,11 +70,11 @@ final class Cell {
   private void grow(int from, int to) {
     ByteBuffer old = buffer;
     if (old == null) {
-      buffer = BufferPool.take(to - from);
+      buffer = memory.take(to - from);
       base = from;
     } else if (from < base || to > base + old.limit()) {
       int start = Math.min(from, base);
-      ByteBuffer larger = BufferPool.take(Math.max(to, base + old.limit()) - start);
+      ByteBuffer larger = memory.take(Math.max(to, base + old.limit()) - start);
       buffer = larger.put(base - start, old, 0, old.limit());
       base = start;
       BufferPool.give(old);

@@ -3,20 +3,26 @@ package io.ecmend.hadoop.stripe;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
+import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A way to one replica. It gives the bytes of the requested ranges one after another, with their
- * checksums verified. For one thread at a time, and of no use after an exception.
+ * A way to one replica. It gives the bytes of the requested ranges one after another, verified
+ * against the checksums that came with them. For one thread at a time, and of no use after an
+ * exception.
  */
 public interface Connection extends AutoCloseable {
-  /** Adds a range. It may be asked of the helper at once, or only when its turn comes. */
-  void request(long offset, long length) throws IOException;
+  /** Names the next ranges, once all earlier ones have been read. */
+  void request(Strides ranges) throws IOException;
 
   /**
-   * Waits to hear from the helper, and reads no byte past the end of a request. Says how many, and
+   * Waits to hear from the helper, and reads no byte past the end of a range. Says how many, and
    * how. That may be none, if what arrived cannot be verified yet.
    */
   BlockReadStats read(ByteBuffer target) throws IOException;
+
+  /** The kind of checksum that came with the last bytes; null if the user has asked for none. */
+  @Nullable DataChecksum checksum();
 
   @Override
   void close();

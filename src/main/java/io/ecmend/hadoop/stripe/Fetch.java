@@ -5,25 +5,38 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
-import org.apache.hadoop.thirdparty.com.google.common.collect.RangeSet;
-import org.apache.hadoop.util.Time;
+import org.apache.hadoop.util.DataChecksum;
 import org.jspecify.annotations.Nullable;
 
 /** Brings some ranges of one cell from one helper, in another thread. */
 final class Fetch implements Runnable {
+  /**
+   * What to fetch.
+   *
+   * @param ranges reserved in the cell, and ascending
+   * @param times for how many cells, this one included, the same ranges will probably be wanted
+   */
+  record Order(Replica replica, Cell cell, List<Range<Integer>> ranges, int times) {}
+
   final Replica replica;
 
+  private final Order order;
+  private final Transport transport;
   private final HelperStream stream;
-  private final Cell cell;
-  private final List<Range<Integer>> ranges;
   private final NavigableMap<Long, ByteBuffer> targets = new TreeMap<>();
-  private final RangeSet<Long> expected;
-  private final long startedAt = Time.monotonicNow();
+  private final long bytes;
 
-  private long heardAt;
+  /** The helper's clock stands still while the fetch waits for a thread or a throttle. */
+  private boolean listening;
+
+  private long listeningSince;
+  private long listenedNanos;
+
   private BlockReadStats stats = new BlockReadStats(0, false, 0);
+  private @Nullable DataChecksum checksum;
   private @Nullable Thread runner;
   private boolean done;
   private boolean abandoned;
@@ -32,33 +45,22 @@ final class Fetch implements Runnable {
   /** The buffer of an abandoned fetch, which no one else may have until the fetch has ended. */
   private @Nullable ByteBuffer orphan;
 
-  /**
-   * Prepares the fetch of reserved ranges.
-   *
-   * @param cellOffset where the cell starts in its block
-   * @param expected the ranges of the block that later fetches will probably want
-   */
-  Fetch(
-      Replica replica,
-      HelperStream stream,
-      Cell cell,
-      long cellOffset,
-      List<Range<Integer>> ranges,
-      RangeSet<Long> expected) {
-    this.replica = replica;
+  /** Takes the offset at which the order's cell starts in its block. */
+  Fetch(Order order, long cellOffset, Transport transport, HelperStream stream) {
+    this.replica = order.replica();
+    this.order = order;
+    this.transport = transport;
     this.stream = stream;
-    this.cell = cell;
-    this.ranges = ranges;
-    this.expected = expected;
-    for (Range<Integer> range : ranges) {
+    for (Range<Integer> range : order.ranges()) {
       targets.put(
           cellOffset + range.lowerEndpoint(),
-          cell.slice(range.lowerEndpoint(), range.upperEndpoint()));
+          order.cell().slice(range.lowerEndpoint(), range.upperEndpoint()));
     }
+    bytes = targets.values().stream().mapToLong(ByteBuffer::capacity).sum();
   }
 
   long bytes() {
-    return targets.values().stream().mapToLong(ByteBuffer::capacity).sum();
+    return bytes;
   }
 
   @Override
@@ -68,24 +70,35 @@ final class Fetch implements Runnable {
         return;
       }
       runner = Thread.currentThread();
-      heardAt = Time.monotonicNow();
+      listen(true);
     }
-    Throwable thrown = null;
     try {
-      stream.read(targets, expected, this::heard);
+      end(stream.read(targets, order.times(), this::heard), null);
     } catch (IOException | RuntimeException | Error e) {
-      thrown = e;
+      end(null, e);
     }
-    end(thrown);
   }
 
-  private synchronized void heard(BlockReadStats piece) {
-    heardAt = Time.monotonicNow();
-    int bytes = stats.getBytesRead() + piece.getBytesRead();
-    stats = new BlockReadStats(bytes, piece.isShortCircuit(), piece.getNetworkDistance());
+  private void heard(BlockReadStats piece) {
+    synchronized (this) {
+      int sum = stats.getBytesRead() + piece.getBytesRead();
+      stats = new BlockReadStats(sum, piece.isShortCircuit(), piece.getNetworkDistance());
+      listen(false);
+    }
+    transport.throttle(piece.getBytesRead());
+    listen(true);
   }
 
-  private synchronized void end(@Nullable Throwable thrown) {
+  private synchronized void listen(boolean on) {
+    long now = System.nanoTime();
+    listenedNanos += listening ? now - listeningSince : 0;
+    listeningSince = now;
+    listening = on && !abandoned;
+  }
+
+  private synchronized void end(@Nullable DataChecksum seen, @Nullable Throwable thrown) {
+    listen(false);
+    checksum = seen;
     failure = thrown;
     runner = null;
     done = true;
@@ -98,26 +111,23 @@ final class Fetch implements Runnable {
     }
   }
 
-  /** Waits for the end, or returns false once the helper has been silent this long (0: never). */
-  synchronized boolean await(long patienceMillis) throws InterruptedException {
-    while (!done) {
-      // The wait for a throttle or a thread is not the helper's silence.
-      long left = patienceMillis - (runner == null ? 0 : Time.monotonicNow() - heardAt);
-      if (patienceMillis > 0 && left <= 0) {
-        return false;
-      }
-      wait(patienceMillis > 0 ? left : 0);
+  /** Waits at most this long for the end, and returns whether it has come. */
+  synchronized boolean await(long millis) throws InterruptedException {
+    long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
+    for (long left; !done && (left = deadline - System.nanoTime()) > 0; ) {
+      TimeUnit.NANOSECONDS.timedWait(this, left);
     }
-    return true;
+    return done;
   }
 
-  /** Books a fetch that has ended. Returns why it failed, or null if the cell now has the bytes. */
-  @Nullable Throwable settle(Transport transport) {
-    transport.served(replica, stats, Time.monotonicNow() - startedAt);
-    if (failure == null) {
-      ranges.forEach(range -> cell.hold(range.lowerEndpoint(), range.upperEndpoint()));
-    }
-    return failure;
+  /** For how long the helper has sent nothing. */
+  synchronized long silentNanos() {
+    return listening ? System.nanoTime() - listeningSince : 0;
+  }
+
+  /** For how long the helper has been waited for. */
+  synchronized long busyNanos() {
+    return listenedNanos + silentNanos();
   }
 
   /** The bytes that have arrived. */
@@ -125,15 +135,35 @@ final class Fetch implements Runnable {
     return stats.getBytesRead();
   }
 
+  synchronized @Nullable Throwable failure() {
+    return failure;
+  }
+
+  /** What the bytes of a fetch that has succeeded were verified against. */
+  synchronized @Nullable DataChecksum checksum() {
+    return checksum;
+  }
+
+  /** Tells the transport of what has arrived, be it of use or not. */
+  synchronized void book() {
+    transport.served(replica, stats, TimeUnit.NANOSECONDS.toMillis(busyNanos()));
+  }
+
+  /** Lets the cell use the bytes. */
+  void accept() {
+    order.ranges().forEach(r -> order.cell().hold(r.lowerEndpoint(), r.upperEndpoint()));
+  }
+
   /**
    * Gives up the fetch and its stream. A read that may still answer takes the cell's buffer along.
    */
   synchronized void abandon() {
     abandoned = true;
+    listen(false);
     if (runner == null) {
       stream.close();
     } else {
-      orphan = cell.detach();
+      orphan = order.cell().detach();
       runner.interrupt();
     }
   }

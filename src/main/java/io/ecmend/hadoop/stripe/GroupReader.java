@@ -1,22 +1,17 @@
 package io.ecmend.hadoop.stripe;
 
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.BitSet;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
-import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
-import org.apache.hadoop.thirdparty.com.google.common.collect.RangeSet;
-import org.apache.hadoop.thirdparty.com.google.common.collect.TreeRangeSet;
+import org.apache.hadoop.util.DataChecksum;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -26,7 +21,7 @@ import org.slf4j.LoggerFactory;
  * <pre>
  * start ──► plan ──► fetch from all helpers at once ──► await ──► decode
  *            ▲                                            │
- *            └────────── a helper failed or hangs ────────┘
+ *            └────────── a helper failed or lags ─────────┘
  * </pre>
  *
  * <p>One stripe is fetched at a time, but the next may start before the last is decoded. Close the
@@ -38,28 +33,46 @@ public final class GroupReader implements AutoCloseable {
   private final Engine engine;
   private final BlockGroup group;
   private final Transport transport;
+  private final History history;
   private final Suspects suspects;
-  private final Map<Replica, HelperStream> streams = new HashMap<>();
-  private final Deque<Fetch> pending = new ArrayDeque<>();
+  private final Fetcher fetcher;
 
   /** The replicas that failed in this stripe. A later stripe may miss their bad spot. */
   private final Map<Replica, Throwable> failed = new LinkedHashMap<>();
 
+  private boolean askedForChecksum;
+
+  /**
+   * Whether a stripe has arrived. Until then any helper may fail, and change what all must send.
+   */
+  private boolean settled;
+
+  private boolean mustPlanAgain;
   private long streamUntil;
-  private long fetchedBytes;
   private long reedSolomonBytes;
 
   /** A reader that has no connection yet. */
-  public GroupReader(Engine engine, BlockGroup group, Transport transport, Suspects suspects) {
+  public GroupReader(Engine engine, BlockGroup group, Transport transport, History history) {
     this.engine = engine;
     this.group = group;
     this.transport = transport;
-    this.suspects = suspects;
+    this.history = history;
+    this.suspects = history.suspects;
+    this.fetcher = new Fetcher(group, transport, history);
   }
 
   /** The group. */
   public BlockGroup group() {
     return group;
+  }
+
+  /** A new checksum of the kind that the group was written with. */
+  public DataChecksum checksum() throws IOException {
+    DataChecksum checksum = ChecksumInquiry.ask(group, null, transport, history);
+    if (checksum == null) {
+      throw new IOException("no replica of " + group + " says what kind of checksum it has");
+    }
+    return checksum;
   }
 
   /** {@link #start}, {@link #await} and {@link #decode} in one. */
@@ -75,11 +88,10 @@ public final class GroupReader implements AutoCloseable {
    *     that requests can run on into them; 0 if that is not known
    */
   public void start(Stripe stripe, long streamUntil) throws IOException {
-    abandonPending();
     failed.clear();
-    fetchedBytes = 0;
     this.streamUntil = Math.min(streamUntil, group.id().getNumBytes() / group.stripeSize());
     planAndFetch(stripe);
+    fetcher.releaseOthers();
   }
 
   /**
@@ -88,15 +100,13 @@ public final class GroupReader implements AutoCloseable {
    * @throws UnrecoverableException if the replicas that are left do not suffice
    */
   public Tally await(Stripe stripe) throws IOException {
-    try {
-      while (!awaitPending(stripe)) {
-        planAndFetch(stripe);
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      close();
-      throw (IOException) new InterruptedIOException("interrupted in " + group).initCause(e);
+    Outcomes outcomes = new Outcomes(stripe);
+    long fetchedBytes = fetcher.await(outcomes);
+    while (mustPlanAgain) {
+      planAndFetch(stripe);
+      fetchedBytes += fetcher.await(outcomes);
     }
+    settled = true;
     return new Tally(!stripe.bands.isEmpty(), fetchedBytes, reedSolomonBytes, 0);
   }
 
@@ -116,26 +126,46 @@ public final class GroupReader implements AutoCloseable {
   }
 
   private void planAndFetch(Stripe stripe) throws IOException {
-    Map<Integer, Replica> helpers = helpers(replica -> !suspects.contains(replica));
-    Optional<List<Band>> bands = stripe.plan(engine, indices(helpers));
-    if (bands.isEmpty()) {
-      helpers(replica -> true).forEach(helpers::putIfAbsent);
-      bands = stripe.plan(engine, indices(helpers));
+    Map<Integer, Replica> helpers = new HashMap<>();
+    StripePlan plan = plan(stripe, helpers);
+    if (!askedForChecksum && plan.isScattered(group.dataBlocks())) {
+      askedForChecksum = true;
+      ChecksumInquiry.ask(group, helpers.get(plan.helpers.nextSetBit(0)), transport, history);
+      helpers.clear();
+      plan = plan(stripe, helpers);
     }
-    if (bands.isEmpty()) {
-      throw unrecoverable(stripe, indices(helpers));
-    }
-    stripe.bands = bands.get();
+    stripe.bands = plan.bands;
     reedSolomonBytes = stripe.reedSolomonBytes(indices(helpers));
+    mustPlanAgain = false;
 
-    List<Fetch> fetches = fetches(stripe, helpers);
-    transport.throttle(fetches.stream().mapToLong(Fetch::bytes).sum());
-    pending.addAll(fetches);
-    if (fetches.size() == 1 && transport.patienceMillis() == 0) {
-      fetches.get(0).run();
-    } else {
-      fetches.forEach(transport.executor()::execute);
+    stripe.reserve(plan.needed);
+    List<Fetch.Order> orders = new ArrayList<>();
+    for (int block = 0; block < group.blocks(); block++) {
+      Cell cell = stripe.cells[block];
+      Replica helper = helpers.get(block);
+      if (helper != null && plan.helpers.get(block)) {
+        List<Range<Integer>> absent = cell.absent(plan.needed.get(block));
+        orders.add(new Fetch.Order(helper, cell, absent, times(stripe, cell, absent)));
+      }
     }
+    fetcher.start(stripe.index, orders);
+  }
+
+  /** Plans on trusted helpers, with the suspects only if need be, and the slow ones last. */
+  private StripePlan plan(Stripe stripe, Map<Integer, Replica> helpers) throws IOException {
+    List<Predicate<Replica>> ranks = new ArrayList<>();
+    ranks.add(replica -> !suspects.contains(replica));
+    ranks.add(replica -> !suspects.isSlow(replica));
+    group.replicas().forEach(replica -> ranks.add(replica::equals));
+    for (Predicate<Replica> rank : ranks) {
+      helpers(rank).forEach(helpers::putIfAbsent);
+      Optional<StripePlan> plan =
+          StripePlan.of(stripe, engine, indices(helpers), history.chunk(group));
+      if (plan.isPresent()) {
+        return plan.get();
+      }
+    }
+    throw unrecoverable(stripe, indices(helpers));
   }
 
   /** For each index, the first replica that has not failed in this stripe and passes the filter. */
@@ -155,107 +185,14 @@ public final class GroupReader implements AutoCloseable {
     return indices;
   }
 
-  private List<Fetch> fetches(Stripe stripe, Map<Integer, Replica> helpers) {
-    List<RangeSet<Integer>> needed = new ArrayList<>();
-    for (int block = 0; block < group.blocks(); block++) {
-      needed.add(TreeRangeSet.create());
-      needed.get(block).add(Range.closedOpen(stripe.wantedFrom[block], stripe.wantedTo[block]));
-    }
-    for (Band band : stripe.bands) {
-      band.forEach(
-          band.symbols(), (block, from, to) -> needed.get(block).add(Range.closedOpen(from, to)));
-    }
-    List<Fetch> fetches = new ArrayList<>();
-    long cellOffset = stripe.index * group.cellSize();
-    for (int block = 0; block < group.blocks(); block++) {
-      Cell cell = stripe.cells[block];
-      List<Range<Integer>> absent = cell.reserve(needed.get(block));
-      Replica helper = helpers.get(block);
-      if (helper != null && !absent.isEmpty()) {
-        HelperStream stream = streams.computeIfAbsent(helper, r -> new HelperStream(transport, r));
-        fetches.add(new Fetch(helper, stream, cell, cellOffset, absent, expected(stripe, absent)));
-      }
-    }
-    return fetches;
+  /** For how many cells to request these ranges. Whole cells are of use to any later plan. */
+  private int times(Stripe stripe, Cell cell, List<Range<Integer>> ranges) {
+    boolean whole = ranges.get(0).equals(Range.closedOpen(0, group.cellSize()));
+    boolean repeats = whole || (settled && failed.isEmpty() && cell.isEmpty());
+    return repeats ? (int) Math.max(1, Math.min(streamUntil - stripe.index, 1 << 30)) : 1;
   }
 
-  /**
-   * The same ranges of the next cell, if it will be wanted like this one, with all that adjoins
-   * them in later cells.
-   */
-  private RangeSet<Long> expected(Stripe stripe, List<Range<Integer>> ranges) {
-    RangeSet<Long> expected = TreeRangeSet.create();
-    if (stripe.index + 1 >= streamUntil) {
-      return expected;
-    }
-    long next = (stripe.index + 1) * group.cellSize();
-    for (Range<Integer> range : ranges) {
-      expected.add(Range.closedOpen(next + range.lowerEndpoint(), next + range.upperEndpoint()));
-    }
-    long after = next + group.cellSize();
-    if (stripe.index + 2 < streamUntil && expected.contains(next) && expected.contains(after - 1)) {
-      long end =
-          ranges.size() == 1
-              ? streamUntil * group.cellSize()
-              : after + ranges.get(0).upperEndpoint();
-      expected.add(Range.closedOpen(after, end));
-    }
-    return expected;
-  }
-
-  /** Ends every pending fetch, and returns whether all succeeded. */
-  private boolean awaitPending(Stripe stripe) throws IOException, InterruptedException {
-    boolean allSucceeded = true;
-    while (!pending.isEmpty()) {
-      Fetch fetch = pending.getFirst();
-      boolean givenUp = !fetch.await(transport.patienceMillis()) && givesUpOn(fetch, stripe);
-      if (!givenUp) {
-        fetch.await(0);
-      }
-      if (Thread.interrupted()) {
-        throw new InterruptedException();
-      }
-      pending.removeFirst();
-      fetchedBytes += fetch.received();
-      allSucceeded &= !givenUp && succeeded(fetch);
-    }
-    return allSucceeded;
-  }
-
-  /** A silent helper is dropped if trusted ones can stand in. Otherwise late beats never. */
-  private boolean givesUpOn(Fetch fetch, Stripe stripe) throws IOException {
-    suspects.add(fetch.replica, new SocketTimeoutException());
-    if (stripe.plan(engine, indices(helpers(replica -> !suspects.contains(replica)))).isEmpty()) {
-      return false;
-    }
-    LOG.warn(
-        "Planning {} without {}, which sent nothing for {} ms",
-        group,
-        fetch.replica,
-        transport.patienceMillis());
-    abandon(fetch);
-    return true;
-  }
-
-  private boolean succeeded(Fetch fetch) {
-    Throwable failure = fetch.settle(transport);
-    if (failure == null) {
-      suspects.acquit(fetch.replica);
-      return true;
-    }
-    if (failure instanceof Error error) {
-      throw error;
-    }
-    LOG.warn("Planning {} without {}: {}", group, fetch.replica, failure.toString());
-    failed.put(fetch.replica, failure);
-    suspects.add(fetch.replica, failure);
-    if (failure instanceof ChecksumException) {
-      transport.reportCorrupt(fetch.replica);
-    }
-    return false;
-  }
-
-  private UnrecoverableException unrecoverable(Stripe stripe, BitSet readable) {
+  private UnrecoverableException unrecoverable(Stripe stripe, BitSet readable) throws IOException {
     BitSet lost = new BitSet();
     for (int block = 0; block < group.blocks(); block++) {
       lost.set(block, !readable.get(block) && stripe.cells[block].length > 0);
@@ -264,25 +201,49 @@ public final class GroupReader implements AutoCloseable {
     message.append(group.complete() ? " is not recoverable" : " is still being written");
     message.append(": stripe ").append(stripe.index).append(" cannot be decoded with blocks ");
     message.append(lost).append(" lost");
-    failed.forEach((replica, why) -> message.append("; ").append(replica).append(": ").append(why));
-    return new UnrecoverableException(message.toString());
-  }
-
-  private void abandon(Fetch fetch) {
-    streams.remove(fetch.replica);
-    fetch.abandon();
-  }
-
-  private void abandonPending() {
-    pending.forEach(this::abandon);
-    pending.clear();
+    BitSet hopeful = (BitSet) readable.clone();
+    failed.forEach(
+        (replica, why) -> {
+          message.append("; ").append(replica).append(": ").append(why);
+          if (Failures.mayPass(why)) {
+            hopeful.set(replica.index());
+            // The next try starts from the cheapest plan.
+            suspects.acquit(replica);
+          }
+        });
+    return new UnrecoverableException(message.toString(), stripe.plan(engine, hopeful).isPresent());
   }
 
   /** Ends every fetch and connection. The reader can be used again. */
   @Override
   public void close() {
-    abandonPending();
-    streams.values().forEach(HelperStream::close);
-    streams.clear();
+    fetcher.close();
+  }
+
+  private final class Outcomes implements Fetcher.Listener {
+    private final Stripe stripe;
+
+    Outcomes(Stripe stripe) {
+      this.stripe = stripe;
+    }
+
+    @Override
+    public boolean canSpare(Replica late) throws IOException {
+      Map<Integer, Replica> others = helpers(r -> !r.equals(late) && !suspects.isSlow(r));
+      return stripe.plan(engine, indices(others)).isPresent();
+    }
+
+    @Override
+    public void failed(Replica replica, Throwable failure) {
+      LOG.warn("Planning {} without {}: {}", group, replica, failure.toString());
+      failed.put(replica, failure);
+      mustPlanAgain = true;
+    }
+
+    @Override
+    public void spared(Replica replica, SocketTimeoutException reason) {
+      LOG.warn("Planning {} without {}: {}", group, replica, reason.getMessage());
+      mustPlanAgain = true;
+    }
   }
 }

@@ -1,103 +1,98 @@
 package io.ecmend.hadoop.stripe;
 
+import io.ecmend.hadoop.stripe.Strides.Span;
 import java.io.IOException;
-import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.NavigableMap;
 import java.util.function.Consumer;
-import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
-import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
-import org.apache.hadoop.thirdparty.com.google.common.collect.RangeSet;
-import org.apache.hadoop.thirdparty.com.google.common.collect.TreeRangeSet;
+import org.apache.hadoop.util.DataChecksum;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads ranges of one replica. Adjoining ranges are one request, and ranges that a later read is
- * expected to want are requested early, so that the helper never waits. One thread at a time.
+ * Reads ranges of one replica. Those that later reads will want are requested with the first, so
+ * that the helper never waits. One thread at a time.
  */
 final class HelperStream implements AutoCloseable {
   private final Transport transport;
   private final Replica replica;
-
-  /** Requested of the connection, and not yet read. */
-  private final RangeSet<Long> outstanding = TreeRangeSet.create();
-
+  private final int cellSize;
   private @Nullable Connection connection;
 
-  HelperStream(Transport transport, Replica replica) {
+  /** Requested of the connection, and not yet read. */
+  private @Nullable Strides outstanding;
+
+  HelperStream(Transport transport, Replica replica, int cellSize) {
     this.transport = transport;
     this.replica = replica;
+    this.cellSize = cellSize;
   }
 
   /**
-   * Fills the targets.
+   * Fills the targets, and returns the kind of checksum that they came with.
    *
-   * @param targets by the offset in the block at which each starts
-   * @param expected what later calls will probably want
+   * @param targets parts of one cell, by the offset in the block at which each starts
+   * @param times for how many cells, this one included, the same parts will probably be wanted
    * @param progress told of every piece that arrives
    */
-  void read(
-      NavigableMap<Long, ByteBuffer> targets,
-      RangeSet<Long> expected,
-      Consumer<BlockReadStats> progress)
+  @Nullable DataChecksum read(
+      NavigableMap<Long, ByteBuffer> targets, int times, Consumer<BlockReadStats> progress)
       throws IOException {
-    if (connection != null) {
+    boolean reused = connection != null;
+    boolean renewed = false;
+    while (true) {
       try {
-        receive(targets, expected, progress);
-        return;
-      } catch (ChecksumException | SocketTimeoutException e) {
-        throw e;
+        return receive(targets, times, progress);
       } catch (IOException e) {
-        // A DataNode drops a connection whose reader has paused for long. That is no lost block.
-        if (Thread.currentThread().isInterrupted()) {
+        close();
+        if (Failures.needsCredentials(e) && !renewed) {
+          transport.renewCredentials();
+          renewed = true;
+        } else if (reused && Failures.mayPass(e) && !Thread.currentThread().isInterrupted()) {
+          // A DataNode drops a connection whose reader has paused for long. That is no lost block.
+          reused = false;
+        } else {
           throw e;
         }
-        close();
       }
     }
-    receive(targets, expected, progress);
   }
 
-  private void receive(
-      NavigableMap<Long, ByteBuffer> targets,
-      RangeSet<Long> expected,
-      Consumer<BlockReadStats> progress)
+  private @Nullable DataChecksum receive(
+      NavigableMap<Long, ByteBuffer> targets, int times, Consumer<BlockReadStats> progress)
       throws IOException {
-    RangeSet<Long> wanted = TreeRangeSet.create();
+    List<Span> wanted = new ArrayList<>();
     targets.forEach(
-        (offset, target) ->
-            wanted.add(Range.closedOpen(offset + target.position(), offset + target.limit())));
-    if (wanted.isEmpty()) {
-      return;
-    }
-    if (!comesNext(wanted)) {
+        (offset, target) -> {
+          if (target.hasRemaining()) {
+            wanted.add(new Span(offset + target.position(), offset + target.limit()));
+          }
+        });
+    if (outstanding != null && !outstanding.spans().equals(wanted)) {
       close();
     }
     Connection open = connection == null ? transport.connect(replica) : connection;
     connection = open;
-    RangeSet<Long> ahead = TreeRangeSet.create(wanted);
-    ahead.addAll(expected);
-    for (Range<Long> range : ahead.subRangeSet(Range.atLeast(requestedTo())).asRanges()) {
-      open.request(range.lowerEndpoint(), range.upperEndpoint() - range.lowerEndpoint());
-      outstanding.add(range);
+    Strides coming = outstanding;
+    if (coming == null) {
+      boolean resumed = targets.firstEntry().getValue().position() > 0;
+      coming = new Strides(wanted, cellSize, resumed ? 1 : times);
+      open.request(coming);
     }
     for (ByteBuffer target : targets.values()) {
       while (target.hasRemaining()) {
         progress.accept(open.read(target));
       }
     }
-    outstanding.removeAll(wanted);
+    outstanding = coming.times() > 1 ? coming.rest() : null;
+    return open.checksum();
   }
 
-  /** Whether the bytes on their way are the wanted ones, as far as both reach. */
-  private boolean comesNext(RangeSet<Long> wanted) {
-    RangeSet<Long> coming = outstanding.subRangeSet(Range.lessThan(wanted.span().upperEndpoint()));
-    return coming.equals(wanted.subRangeSet(Range.lessThan(requestedTo())));
-  }
-
-  private long requestedTo() {
-    return outstanding.isEmpty() ? 0 : outstanding.span().upperEndpoint();
+  /** Whether the helper is sending what no read has taken yet. */
+  boolean isAhead() {
+    return outstanding != null;
   }
 
   @Override
@@ -106,6 +101,6 @@ final class HelperStream implements AutoCloseable {
       connection.close();
       connection = null;
     }
-    outstanding.clear();
+    outstanding = null;
   }
 }

@@ -13,6 +13,8 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.TreeSet;
+import java.util.stream.IntStream;
+import org.apache.hadoop.thirdparty.com.google.common.collect.RangeSet;
 
 /**
  * One stripe in memory, and the range of each cell that is wanted next. Bytes that one read brought
@@ -28,13 +30,14 @@ public final class Stripe implements AutoCloseable {
   List<Band> bands = List.of();
 
   private final BlockGroup group;
+  private final CellMemory memory = new CellMemory();
 
   /** The stripe with this number, with nothing in memory or wanted. */
   public Stripe(BlockGroup group, long index) {
     this.group = group;
     this.index = index;
     cells = new Cell[group.blocks()];
-    Arrays.setAll(cells, block -> new Cell(group.cellLength(index, block)));
+    Arrays.setAll(cells, block -> new Cell(group.cellLength(index, block), memory));
     wantedFrom = new int[cells.length];
     wantedTo = new int[cells.length];
   }
@@ -85,10 +88,29 @@ public final class Stripe implements AutoCloseable {
     return cells[block].slice(from, to);
   }
 
+  /** Makes room for these ranges of each cell. No fetch may be under way. */
+  void reserve(List<RangeSet<Integer>> ranges) {
+    memory.expect(
+        (int)
+            IntStream.range(0, cells.length).filter(b -> !cells[b].hasRoom(ranges.get(b))).count());
+    for (int block = 0; block < cells.length; block++) {
+      cells[block].reserve(ranges.get(block));
+    }
+  }
+
   /** Whether some wanted bytes of this block are not in memory. */
   boolean lacks(int block) {
     return wantedFrom[block] < wantedTo[block]
         && !cells[block].knows(wantedFrom[block], wantedTo[block]);
+  }
+
+  /** How many blocks are readable, or store nothing of this stripe. */
+  int knownBlocks(BitSet readable) {
+    int known = 0;
+    for (int block = 0; block < cells.length; block++) {
+      known += readable.get(block) || cells[block].length == 0 ? 1 : 0;
+    }
+    return known;
   }
 
   /** The wanted blocks that would have to be decoded if only these could be read. */

@@ -1,43 +1,58 @@
 package io.ecmend.hadoop.stripe;
 
-import java.net.ConnectException;
-import java.net.NoRouteToHostException;
-import java.net.SocketTimeoutException;
 import java.time.Duration;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
 
 /**
- * Replicas that have failed lately. Plans avoid them but take them when nothing else will do, so a
+ * Helpers that have failed lately. Plans avoid them but take them when nothing else will do, so a
  * past failure never makes a read fail. Safe for many threads.
  */
-public final class Suspects {
-  /** Replicas and nodes. By the time that one expires, the NameNode has noticed a dead node. */
-  private final Cache<Object, Boolean> recent =
-      CacheBuilder.newBuilder()
-          .concurrencyLevel(1)
-          .maximumSize(1024)
-          .expireAfterWrite(Duration.ofMinutes(11))
-          .build();
+final class Suspects {
+  /** By then the NameNode has noticed a dead node. */
+  static final Duration LONG = Duration.ofMinutes(11);
 
-  /** Starts with no suspect. */
-  public Suspects() {}
+  /** Nodes that have cost a time-out, which they would for their other replicas too. */
+  private final Cache<DatanodeInfo, Boolean> slow = cache(LONG);
 
-  /** Only a node that cannot be reached is suspect for its other replicas too. */
+  private final Cache<Replica, Boolean> failing;
+
+  /** Takes the time for which a replica that failed promptly is avoided. */
+  Suspects(Duration memory) {
+    failing = cache(memory);
+  }
+
+  private static <K> Cache<K, Boolean> cache(Duration memory) {
+    return CacheBuilder.newBuilder()
+        .concurrencyLevel(1)
+        .maximumSize(1024)
+        .expireAfterWrite(memory)
+        .build();
+  }
+
   void add(Replica replica, Throwable failure) {
-    boolean unreachable =
-        failure instanceof ConnectException
-            || failure instanceof NoRouteToHostException
-            || failure instanceof SocketTimeoutException;
-    recent.put(unreachable ? replica.node() : replica, true);
+    if (Failures.isSlow(failure)) {
+      addSlow(replica);
+    } else {
+      failing.put(replica, true);
+    }
+  }
+
+  void addSlow(Replica replica) {
+    slow.put(replica.node(), true);
   }
 
   void acquit(Replica replica) {
-    recent.invalidate(replica);
-    recent.invalidate(replica.node());
+    failing.invalidate(replica);
+    slow.invalidate(replica.node());
+  }
+
+  boolean isSlow(Replica replica) {
+    return slow.getIfPresent(replica.node()) != null;
   }
 
   boolean contains(Replica replica) {
-    return recent.getIfPresent(replica) != null || recent.getIfPresent(replica.node()) != null;
+    return failing.getIfPresent(replica) != null || isSlow(replica);
   }
 }

@@ -3,24 +3,39 @@ package io.ecmend.hadoop.stripe;
 import java.io.IOException;
 import java.util.concurrent.Executor;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
+import org.apache.hadoop.util.DataChecksum;
 
 /** How a client or a DataNode reaches helpers, and keeps its own accounts of that. */
 public interface Transport {
   /** Called from several threads at once. */
   Connection connect(Replica replica) throws IOException;
 
+  /** The kind of checksum in a replica's checksum file. Throws if it has no such file. */
+  DataChecksum storedChecksum(Replica replica) throws IOException;
+
+  /** Called, from any thread, when a helper has refused a token or a key. */
+  default void renewCredentials() throws IOException {}
+
   /** The threads that read from helpers. */
   Executor executor();
 
-  /** How long a helper may send nothing before others are preferred; 0 to wait for its socket. */
+  /** How much delay one helper may cause before others are preferred; 0 for any. */
   long patienceMillis();
 
-  /** Called before fetching this many bytes. May sleep. */
+  /** Whether a helper's socket times out as the patience ends, so that nobody need watch it. */
+  default boolean socketsEndPatience() {
+    return false;
+  }
+
+  /** Called by the thread that has just fetched this many bytes. May sleep. */
   default void throttle(long bytes) {}
 
-  /** Called for each fetch that has ended, in the thread that asked for the stripe. */
+  /** Called many times a second while the thread that asked for a stripe waits for it. */
+  default void waiting() throws IOException {}
+
+  /** Called for each fetch that has ended or is given up, in the thread that asked for it. */
   void served(Replica replica, BlockReadStats stats, long millis);
 
-  /** Tells the NameNode of a replica that failed its checksums. */
+  /** Tells the NameNode of a replica that fails its checksums, or has lost them. */
   void reportCorrupt(Replica replica);
 }

@@ -6,7 +6,15 @@ import java.io.IOException;
 public final class UnrecoverableException extends IOException {
   private static final long serialVersionUID = 1;
 
-  UnrecoverableException(String message) {
+  private final boolean mayPass;
+
+  UnrecoverableException(String message, boolean mayPass) {
     super(message);
+    this.mayPass = mayPass;
+  }
+
+  /** Whether the blocks would suffice with those whose failure {@link Failures#mayPass}. */
+  public boolean mayPass() {
+    return mayPass;
   }
 }

@@ -1,12 +1,9 @@
 package org.apache.hadoop.hdfs;
 
 import java.io.IOException;
-import java.util.Arrays;
-import java.util.List;
 import org.apache.hadoop.fs.FileChecksum;
 import org.apache.hadoop.fs.Options.ChecksumCombineMode;
 import org.apache.hadoop.hdfs.FileChecksumHelper.FileChecksumComputer;
-import org.apache.hadoop.hdfs.FileChecksumHelper.StripedFileNonStripedChecksumComputer;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos.OpBlockChecksumResponseProto;
@@ -81,30 +78,5 @@ public abstract class EcmendChecksumBase {
         .setCrcPerBlock(crcsInFirstBlock(group, sum.bytesPerCrc))
         .setBlockChecksum(PBHelperClient.getByteString(sum.digest))
         .build();
-  }
-
-  /** Asks the DataNodes, which need not read the data of blocks that they have. */
-  protected final GroupSum sumFromDataNodes(LocatedBlock group, long length) throws IOException {
-    LocatedBlocks one =
-        new LocatedBlocks(group.getBlockSize(), false, List.of(group), group, true, null, null);
-    FileChecksumComputer computer =
-        new StripedFileNonStripedChecksumComputer(
-            src,
-            length,
-            one,
-            client.getNamenode(),
-            client,
-            located.getErasureCodingPolicy(),
-            mode) {
-          @Override
-          void refetchBlocks() throws IOException {
-            throw new IOException("the block token of " + group.getBlock() + " has expired");
-          }
-        };
-    computer.checksumBlocks();
-    byte[] digest =
-        Arrays.copyOf(
-            computer.getBlockChecksumBuf().getData(), computer.getBlockChecksumBuf().getLength());
-    return new GroupSum(computer.getCrcType(), computer.getBytesPerCRC(), digest);
   }
 }

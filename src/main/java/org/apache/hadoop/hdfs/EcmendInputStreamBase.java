@@ -1,28 +1,23 @@
 package org.apache.hadoop.hdfs;
 
 import java.io.IOException;
-import java.util.Optional;
-import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.jspecify.annotations.NullMarked;
 
 /** Internal to ecmend. Opens the package-private parts of the striped stream to a subclass. */
 @NullMarked
 public abstract class EcmendInputStreamBase extends DFSStripedInputStream {
-  /** Takes the file and the block locations from a stock stream that was just opened. */
-  protected EcmendInputStreamBase(DFSInputStream opened, ErasureCodingPolicy policy)
+  /** Takes a striped file whose groups the NameNode has just listed. */
+  protected EcmendInputStreamBase(
+      DFSClient client, String src, boolean verifyChecksum, LocatedBlocks located)
       throws IOException {
-    super(opened.dfsClient, opened.src, opened.verifyChecksum, policy, opened.getLocatedBlocks());
+    super(client, src, verifyChecksum, located.getErasureCodingPolicy(), located);
   }
 
-  /** The policy of the file that a stream reads; empty if the file is replicated. */
-  public static Optional<ErasureCodingPolicy> policyOf(DFSInputStream stream) {
-    return Optional.ofNullable(stream.getLocatedBlocks().getErasureCodingPolicy());
-  }
-
-  /** Asks the NameNode for locations and tokens again. Throws if the file has been replaced. */
-  protected final void refreshLocations() throws IOException {
-    openInfo(true);
+  /** The groups that a stock stream was opened with. */
+  public static LocatedBlocks blocksOf(DFSInputStream stream) {
+    return stream.getLocatedBlocks();
   }
 
   /** Throws if the stream or its file system is closed. */

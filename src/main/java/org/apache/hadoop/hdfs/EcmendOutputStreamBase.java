@@ -46,6 +46,16 @@ public abstract class EcmendOutputStreamBase extends DFSStripedOutputStream {
     return Optional.ofNullable(stream.getStreamer().stat.getErasureCodingPolicy());
   }
 
+  /** The path of the file that a stream writes. */
+  public static String pathOf(DFSOutputStream stream) {
+    return stream.src;
+  }
+
+  /** The block size of the file that a stream writes. */
+  public static long blockSizeOf(DFSOutputStream stream) {
+    return stream.blockSize;
+  }
+
   /** Throws if the group would be unreadable without these blocks. */
   protected abstract void checkWritten(ExtendedBlock group, BitSet lostBlocks) throws IOException;
 

@@ -37,8 +37,9 @@ class HelperConnectionsTest {
     Replica helper =
         new Replica(0, new ExtendedBlock("pool", 1), DFSTestUtil.getLocalDatanodeInfo());
 
-    HelperConnections connections = new HelperConnections(dataNode, Runnable::run, sources);
-    assertThatThrownBy(() -> connections.connect(helper)).hasMessageContaining("helper is down");
+    HelperConnections connections = new HelperConnections(dataNode, Runnable::run, sources, null);
+    assertThatThrownBy(() -> connections.storedChecksum(helper))
+        .hasMessageContaining("helper is down");
 
     InOrder order = inOrder(socket);
     order.verify(socket).setReceiveBufferSize(expectedKib << 10);

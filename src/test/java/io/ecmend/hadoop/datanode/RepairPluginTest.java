@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.mockito.Mockito.mock;
 import static org.mockito.Mockito.when;
 
+import io.ecmend.hadoop.internals.PrivateField;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import java.util.concurrent.ThreadPoolExecutor;
 import org.apache.hadoop.conf.Configuration;
@@ -30,7 +31,7 @@ class RepairPluginTest {
     when(dataNode.getXferPort()).thenReturn(9866);
     when(dataNode.getErasureCodingWorker()).thenReturn(worker);
     internals = new WorkerInternals();
-    stockPool = internals.pool(worker);
+    stockPool = internals.pool.get(worker);
   }
 
   @Test
@@ -38,10 +39,10 @@ class RepairPluginTest {
     try (RepairPlugin plugin = new RepairPlugin()) {
       plugin.start(dataNode);
       assertThat(status().state()).isEqualTo(PluginStatus.ACTIVE);
-      assertThat(internals.pool(worker)).isNotSameAs(stockPool);
+      assertThat(internals.pool.get(worker)).isNotSameAs(stockPool);
       StringBuilder thread = new StringBuilder();
       Runnable task = () -> thread.append(Thread.currentThread().getName());
-      internals.pool(worker).submit(task).get();
+      internals.pool.get(worker).submit(task).get();
       assertThat(thread).startsWith("StripedBlockReconstruction-");
     }
     assertThat(status()).isNull();
@@ -55,11 +56,11 @@ class RepairPluginTest {
     try (RepairPlugin plugin =
         new RepairPlugin(
             () -> {
-              WorkerInternals.field(ErasureCodingWorker.class, "xmitWeight", double.class);
+              new PrivateField<>(ErasureCodingWorker.class, "xmitWeight", double.class);
               return internals;
             })) {
       plugin.start(dataNode);
-      assertThat(internals.pool(worker)).isSameAs(stockPool);
+      assertThat(internals.pool.get(worker)).isSameAs(stockPool);
       assertThat(status().state()).startsWith("inactive").contains("xmitWeight");
       assertThat(log.getOutput()).contains("keeps Hadoop's own repair");
     } finally {

@@ -20,6 +20,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import net.jqwik.api.ForAll;
@@ -56,6 +58,7 @@ class GroupReaderTest {
     int cell = 1024 * (1 + random.nextInt(2 * policy.planner().code().subPackets()));
     int length = 1 + random.nextInt(cell * (random.nextBoolean() ? 2 : 3 * policy.dataBlocks()));
     MemoryHelpers source = new MemoryHelpers(policy, cell, length, random);
+    source.chunk = random.nextBoolean() ? 512 : random.nextBoolean() ? 1024 : cell;
     int tolerance =
         TOLERANCE.computeIfAbsent(
             policy,
@@ -127,15 +130,63 @@ class GroupReaderTest {
   }
 
   @Test
-  void theNextStripeIsRequestedWhileThisOneArrives() throws IOException {
+  void laterStripesAreRequestedOnceThePlanHasWorked() throws IOException {
     BlockGroup group = helpers.group(Subsets.of(0));
-    try (Stripe stripe = new Stripe(group, 0);
+    try (Stripe first = new Stripe(group, 0);
+        Stripe second = new Stripe(group, 1);
         GroupReader reader = helpers.reader(group)) {
-      stripe.wantCells(Subsets.of(0));
-      long fetched = reader.read(stripe, group.stripes()).fetchedBytes();
-      assertThat(helpers.requests.stream().mapToLong(Asked::length).sum())
-          .isBetween(2 * fetched, 3 * fetched - 1);
+      first.wantCells(Subsets.of(0));
+      long fetched = reader.read(first, group.stripes()).fetchedBytes();
+      assertThat(requested(helpers)).isEqualTo(fetched);
+      second.wantCells(Subsets.of(0));
+      reader.read(second, group.stripes());
+      assertThat(requested(helpers)).isEqualTo(group.stripes() * fetched);
     }
+  }
+
+  private static long requested(MemoryHelpers source) {
+    return source.requests.stream().mapToLong(Asked::length).sum();
+  }
+
+  @ParameterizedTest
+  @MethodSource("policies")
+  void chunksAsLargeAsCellsCostNoMoreThanReedSolomon(Policy policy) throws IOException {
+    int cell = 1024 * policy.planner().code().subPackets();
+    int k = policy.dataBlocks();
+    MemoryHelpers source = new MemoryHelpers(policy, cell, 2 * k * cell, new Random(1));
+    source.chunk = cell;
+    for (int block = 0; block < source.blocks.length; block++) {
+      source.requests.clear();
+      rebuild(source, block);
+      long chunks =
+          source.requests.stream()
+              .mapToLong(r -> (r.offset() + r.length() - 1) / cell - r.offset() / cell + 1)
+              .sum();
+      assertThat(chunks).as("for block %d", block).isLessThanOrEqualTo(2L * k);
+    }
+  }
+
+  /** It is never silent for long, and no one stripe takes as long as the patience. */
+  @Test
+  void aHelperThatLagsALittleInEveryStripeIsGivenUp() throws IOException {
+    MemoryHelpers source = new MemoryHelpers(HASHTAG, CELL, 600 * CELL, new Random(1));
+    source.patienceMillis = 800;
+    Set<Long> stripesServed = ConcurrentHashMap.newKeySet();
+    source.fault =
+        (replica, offset, target) -> {
+          if (replica.index() == 1 && stripesServed.add(offset / CELL)) {
+            Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(600));
+          }
+        };
+    rebuild(source, 0);
+    assertThat(stripesServed).hasSizeBetween(2, 20);
+  }
+
+  @Test
+  void theLongestGroupHasAPositiveNumberOfStripes() {
+    BlockGroup group = helpers.group(new BitSet());
+    group.id().setNumBytes(Long.MAX_VALUE);
+    assertThat(group.stripes()).isEqualTo(Long.MAX_VALUE / group.stripeSize() + 1);
   }
 
   @Test

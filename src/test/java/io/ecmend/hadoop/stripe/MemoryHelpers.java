@@ -22,6 +22,7 @@ import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.io.erasurecode.ECSchema;
+import org.apache.hadoop.util.DataChecksum;
 
 /** A block group of random data in memory, striped as HDFS would, behind helpers that can fail. */
 final class MemoryHelpers implements Transport {
@@ -40,6 +41,7 @@ final class MemoryHelpers implements Transport {
   final AtomicInteger openReaders = new AtomicInteger();
   volatile Fault fault = (replica, offset, target) -> {};
   long patienceMillis;
+  int chunk = 512;
 
   private final ExtendedBlock id;
 
@@ -93,7 +95,7 @@ final class MemoryHelpers implements Transport {
   }
 
   GroupReader reader(BlockGroup group) {
-    return new GroupReader(engine, group, this, new Suspects());
+    return new GroupReader(engine, group, this, History.ofTask());
   }
 
   @Override
@@ -102,12 +104,20 @@ final class MemoryHelpers implements Transport {
     Deque<ByteBuffer> answers = new ArrayDeque<>();
     return new Connection() {
       @Override
-      public void request(long offset, long length) {
-        if (offset + length > blocks[replica.index()].length) {
-          throw new AssertionError("request past the end of " + replica);
+      public void request(Strides ranges) {
+        for (Strides.Span span : ranges) {
+          if (span.to() > blocks[replica.index()].length) {
+            throw new AssertionError("request past the end of " + replica);
+          }
+          requests.add(new Asked(replica.index(), span.from(), span.length()));
+          answers.add(
+              ByteBuffer.wrap(blocks[replica.index()], (int) span.from(), (int) span.length()));
         }
-        requests.add(new Asked(replica.index(), offset, length));
-        answers.add(ByteBuffer.wrap(blocks[replica.index()], (int) offset, (int) length));
+      }
+
+      @Override
+      public DataChecksum checksum() {
+        return storedChecksum(replica);
       }
 
       @Override
@@ -122,6 +132,11 @@ final class MemoryHelpers implements Transport {
         openReaders.decrementAndGet();
       }
     };
+  }
+
+  @Override
+  public DataChecksum storedChecksum(Replica replica) {
+    return DataChecksum.newDataChecksum(DataChecksum.Type.CRC32C, chunk);
   }
 
   private int send(Replica replica, ByteBuffer rest, ByteBuffer target) throws IOException {

@@ -1,14 +1,13 @@
-package io.ecmend.hadoop.datanode;
+package io.ecmend.hadoop.transfer;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.mockito.ArgumentMatchers.any;
-import static org.mockito.ArgumentMatchers.anyInt;
 import static org.mockito.Mockito.mock;
-import static org.mockito.Mockito.mockStatic;
 import static org.mockito.Mockito.when;
 
 import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.hadoop.stripe.Strides;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
@@ -18,7 +17,9 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.hdfs.DFSTestUtil;
 import org.apache.hadoop.hdfs.net.Peer;
@@ -29,11 +30,9 @@ import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos.BlockOpResponseP
 import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos.ReadOpChecksumInfoProto;
 import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos.Status;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenSecretManager;
-import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.util.DataChecksum;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.mockito.MockedStatic;
 
 /** An answer of one packet, which arrives a segment at a time. */
 class PipelinedConnectionTest {
@@ -91,22 +90,20 @@ class PipelinedConnectionTest {
     Peer peer = mock(Peer.class);
     when(peer.getInputStream()).thenReturn(inSegments(answer));
     when(peer.getOutputStream()).thenReturn(OutputStream.nullOutputStream());
-    DataNode dataNode = mock(DataNode.class);
-    when(dataNode.getBlockAccessToken(any(), any(), any(), any()))
-        .thenReturn(BlockTokenSecretManager.DUMMY_TOKEN);
+    Dialer dialer = mock(Dialer.class);
+    when(dialer.connect(any())).thenReturn(peer);
+    when(dialer.token(any())).thenReturn(BlockTokenSecretManager.DUMMY_TOKEN);
+    when(dialer.clientName()).thenReturn("");
+    when(dialer.conf()).thenReturn(new Configuration(false));
     Replica helper =
         new Replica(0, new ExtendedBlock("pool", 1), DFSTestUtil.getLocalDatanodeInfo());
-    try (MockedStatic<Peers> peers = mockStatic(Peers.class)) {
-      peers.when(() -> Peers.connect(any(), any(), any(), any(), anyInt())).thenReturn(peer);
-      try (PipelinedConnection connection =
-          new PipelinedConnection(dataNode, helper, Peers.ANY_BUFFER, checksum -> {})) {
-        connection.request(0, LENGTH);
-        int reads = 0;
-        for (; target.hasRemaining(); reads++) {
-          connection.read(target);
-        }
-        return reads;
+    try (PipelinedConnection connection = new PipelinedConnection(dialer, helper)) {
+      connection.request(new Strides(List.of(new Strides.Span(0, LENGTH)), LENGTH, 1));
+      int reads = 0;
+      for (; target.hasRemaining(); reads++) {
+        connection.read(target);
       }
+      return reads;
     }
   }
 

@@ -1,0 +1,46 @@
+package io.ecmend.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+
+/** Runs a program in a JVM of its own. */
+final class ChildJvm {
+  private ChildJvm() {}
+
+  /** The class path of the tests. */
+  static String classPath() {
+    return System.getProperty("java.class.path");
+  }
+
+  static String locationOf(Class<?> type) throws Exception {
+    return new File(type.getProtectionDomain().getCodeSource().getLocation().toURI()).getPath();
+  }
+
+  /** Returns what a run with these arguments to {@code java} prints. It must succeed. */
+  static String run(String... arguments) throws Exception {
+    List<String> command = new ArrayList<>(List.of(arguments));
+    command.add(0, Path.of(System.getProperty("java.home"), "bin/java").toString());
+    command.add(1, "-XX:TieredStopAtLevel=1");
+    Path output = Files.createTempFile("child", ".txt");
+    Process process =
+        new ProcessBuilder(command)
+            .redirectErrorStream(true)
+            .redirectOutput(output.toFile())
+            .start();
+    try {
+      assertThat(process.waitFor(2, TimeUnit.MINUTES)).isTrue();
+      String printed = Files.readString(output);
+      assertThat(process.exitValue()).as(printed).isZero();
+      return printed;
+    } finally {
+      process.destroyForcibly();
+      Files.delete(output);
+    }
+  }
+}

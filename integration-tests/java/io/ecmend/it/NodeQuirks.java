@@ -1,0 +1,107 @@
+package io.ecmend.it;
+
+import io.ecmend.hadoop.stripe.Replica;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import org.apache.commons.lang3.reflect.FieldUtils;
+import org.apache.commons.lang3.reflect.MethodUtils;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.util.DataTransferThrottler;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
+
+/**
+ * Gives running DataNodes settings that they read only when they start, until closed. So tests of
+ * unusual nodes can share a cluster.
+ */
+public final class NodeQuirks implements AutoCloseable {
+  private final Cluster cluster;
+  private final Deque<Cluster.Work> undo = new ArrayDeque<>();
+
+  public NodeQuirks(Cluster cluster) {
+    this.cluster = cluster;
+  }
+
+  /** The nodes of these replicas. */
+  public List<DataNode> of(List<Replica> replicas) {
+    return replicas.stream().map(replica -> cluster.dataNode(replica.node())).toList();
+  }
+
+  /** {@code dfs.datanode.data.read.bandwidthPerSec}, without {@code transferTo}. */
+  public void slow(List<DataNode> nodes, long bytesPerSecond) throws Exception {
+    for (DataNode node : nodes) {
+      set(node.getXferServer(), "readThrottler", new DataTransferThrottler(bytesPerSecond));
+      set(node.getDnConf(), "transferToAllowed", false);
+    }
+  }
+
+  /** A node that falls silent after the first packet of each answer. */
+  void hang(DataNode node) throws Exception {
+    CountDownLatch released = new CountDownLatch(1);
+    undo.push(released::countDown);
+    set(
+        node.getXferServer(),
+        "readThrottler",
+        new DataTransferThrottler(1) {
+          @Override
+          @SuppressWarnings("UnsynchronizedOverridesSynchronized") // It shares nothing.
+          public void throttle(long bytes) {
+            Uninterruptibles.awaitUninterruptibly(released);
+          }
+        });
+  }
+
+  /** {@code dfs.datanode.transfer.max.threads}, all taken. */
+  public void withoutThreads(List<DataNode> nodes) throws Exception {
+    for (DataNode node : nodes) {
+      set(node.getXferServer(), "maxXceiverCount", -1);
+      MethodUtils.invokeMethod(node.getXferServer(), true, "closeAllPeers");
+    }
+  }
+
+  /** {@code dfs.datanode.socket.reuse.keepalive}. */
+  void keepAlive(List<DataNode> nodes, int millis) throws Exception {
+    String name = "dfs.datanode.socket.reuse.keepalive";
+    for (DataNode node : nodes) {
+      set(node.getDnConf(), "socketKeepaliveTimeout", millis);
+      String before = node.getConf().get(name);
+      node.getConf().setInt(name, millis);
+      undo.push(() -> node.getConf().set(name, before));
+    }
+  }
+
+  /** {@code dfs.client.socket-timeout}, on every node. */
+  void socketTimeout(int millis) throws Exception {
+    for (DataNode node : cluster.mini.getDataNodes()) {
+      set(node.getDnConf(), "socketTimeout", millis);
+    }
+  }
+
+  /** {@code dfs.datanode.ec.reconstruct.read.bandwidthPerSec}, on every node. */
+  void throttleRepairs(long bytesPerSecond) throws Exception {
+    for (DataNode node : cluster.mini.getDataNodes()) {
+      set(node, "ecReconstuctReadThrottler", new DataTransferThrottler(bytesPerSecond));
+    }
+  }
+
+  /** A disk with no room for another block. */
+  void fill(DataNode node) throws Exception {
+    try (var volumes = node.getFSDataset().getFsVolumeReferences()) {
+      set(volumes.get(0), "configuredCapacity", 1L);
+    }
+  }
+
+  private void set(Object owner, String field, Object value) throws IllegalAccessException {
+    Object before = FieldUtils.readField(owner, field, true);
+    FieldUtils.writeField(owner, field, value, true);
+    undo.push(() -> FieldUtils.writeField(owner, field, before, true));
+  }
+
+  @Override
+  public synchronized void close() throws Exception {
+    while (!undo.isEmpty()) {
+      undo.pop().run();
+    }
+  }
+}

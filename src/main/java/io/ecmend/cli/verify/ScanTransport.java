@@ -1,0 +1,60 @@
+package io.ecmend.cli.verify;
+
+import io.ecmend.hadoop.stripe.Connection;
+import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.hadoop.stripe.Transport;
+import io.ecmend.hadoop.transfer.ChecksumFile;
+import io.ecmend.hadoop.transfer.ClientDialer;
+import io.ecmend.hadoop.transfer.PipelinedConnection;
+import java.io.IOException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.ThreadFactoryBuilder;
+import org.apache.hadoop.util.DataChecksum;
+
+/** Reaches the replicas of one group. Unlike a file's stream, it reports nothing to anyone. */
+final class ScanTransport implements Transport {
+  private static final Executor FETCHERS =
+      Executors.newCachedThreadPool(
+          new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-fetch-%d").build());
+
+  private final ClientDialer dialer;
+
+  ScanTransport(DistributedFileSystem fs, LocatedStripedBlock group) {
+    dialer = new ClientDialer(fs.getClient(), fs.getConf(), () -> group);
+  }
+
+  @Override
+  public Connection connect(Replica replica) {
+    return new PipelinedConnection(dialer, replica);
+  }
+
+  @Override
+  public DataChecksum storedChecksum(Replica replica) throws IOException {
+    return ChecksumFile.kind(dialer, replica);
+  }
+
+  @Override
+  public void renewCredentials() {
+    dialer.client().clearDataEncryptionKey();
+  }
+
+  @Override
+  public Executor executor() {
+    return FETCHERS;
+  }
+
+  @Override
+  public long patienceMillis() {
+    return dialer.client().getConf().getSocketTimeout();
+  }
+
+  @Override
+  public void served(Replica replica, BlockReadStats stats, long millis) {}
+
+  @Override
+  public void reportCorrupt(Replica replica) {}
+}

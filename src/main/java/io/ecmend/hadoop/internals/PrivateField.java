@@ -1,0 +1,45 @@
+package io.ecmend.hadoop.internals;
+
+import java.lang.reflect.Field;
+
+/** A field that Hadoop does not offer, looked up and checked once, when a hook starts. */
+public final class PrivateField<T> {
+  private final Field field;
+  private final Class<T> type;
+
+  /** Throws unless the class declares such a field, of exactly this type. */
+  public PrivateField(Class<?> owner, String name, Class<T> type) throws NoSuchFieldException {
+    field = owner.getDeclaredField(name);
+    this.type = type;
+    if (field.getType() != type) {
+      throw new NoSuchFieldException(field + " should be of type " + type.getSimpleName());
+    }
+    field.setAccessible(true);
+  }
+
+  /** A class that is private to the package of another. */
+  public static Class<?> classBeside(Class<?> neighbour, String simpleName)
+      throws ClassNotFoundException {
+    return Class.forName(
+        neighbour.getPackageName() + "." + simpleName, false, neighbour.getClassLoader());
+  }
+
+  /** The field's value, boxed if it is primitive. */
+  @SuppressWarnings("unchecked") // Class.cast refuses the box of a primitive type.
+  public T get(Object owner) {
+    try {
+      return type.isPrimitive() ? (T) field.get(owner) : type.cast(field.get(owner));
+    } catch (IllegalAccessException e) {
+      throw new LinkageError(field + " was made accessible at start-up", e);
+    }
+  }
+
+  /** Replaces the field's value. */
+  public void set(Object owner, T value) {
+    try {
+      field.set(owner, value);
+    } catch (IllegalAccessException e) {
+      throw new LinkageError(field + " cannot be replaced", e);
+    }
+  }
+}

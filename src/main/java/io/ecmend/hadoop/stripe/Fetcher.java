@@ -1,0 +1,206 @@
+package io.ecmend.hadoop.stripe;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.SocketTimeoutException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Fetches from several of a group's helpers at once, a round at a time, and judges them: a cell
+ * gets no byte that was not verified as its writer meant it to be, and a helper that holds up the
+ * others is given up. For one thread at a time.
+ */
+final class Fetcher implements AutoCloseable {
+  /** Whoever started the round. */
+  interface Listener {
+    /** Whether the work can go on without a helper that is late. If not, late beats never. */
+    boolean canSpare(Replica replica) throws IOException;
+
+    /** The helper's ranges were not fetched, and will not be in this round. */
+    void failed(Replica replica, Throwable failure);
+
+    /** The same, for a helper that was given up but might still have answered. */
+    void spared(Replica replica, SocketTimeoutException reason);
+  }
+
+  private static final long POLL_MILLIS = 50;
+
+  /** So little is not worth a second thread, and cannot take long without a socket's time-out. */
+  private static final int SMALL_FETCH = 64 << 10;
+
+  private final BlockGroup group;
+  private final Transport transport;
+  private final History history;
+  private final Map<Replica, HelperStream> streams = new HashMap<>();
+  private final List<Fetch> round = new ArrayList<>();
+  private final List<Fetch> pending = new ArrayList<>();
+
+  Fetcher(BlockGroup group, Transport transport, History history) {
+    this.group = group;
+    this.transport = transport;
+    this.history = history;
+  }
+
+  /** Starts a round on the cells of one stripe. */
+  void start(long stripe, List<Fetch.Order> orders) {
+    abandonPending();
+    round.clear();
+    for (Fetch.Order order : orders) {
+      HelperStream stream =
+          streams.computeIfAbsent(
+              order.replica(), replica -> new HelperStream(transport, replica, group.cellSize()));
+      round.add(new Fetch(order, stripe * group.cellSize(), transport, stream));
+    }
+    pending.addAll(round);
+    if (round.size() == 1
+        && round.get(0).bytes() <= SMALL_FETCH
+        && transport.socketsEndPatience()) {
+      round.get(0).run();
+    } else {
+      round.forEach(transport.executor()::execute);
+    }
+  }
+
+  /** Hangs up on the helpers that are sending ahead, but have no part in this round. */
+  void releaseOthers() {
+    streams.forEach(
+        (replica, stream) -> {
+          if (round.stream().noneMatch(f -> f.replica.equals(replica)) && stream.isAhead()) {
+            stream.close();
+          }
+        });
+  }
+
+  /** Ends the round, and returns how many bytes arrived in it. */
+  long await(Listener listener) throws IOException {
+    List<Fetch> arrived = new ArrayList<>();
+    try {
+      while (!pending.isEmpty()) {
+        boolean late = !pending.get(0).await(POLL_MILLIS);
+        if (Thread.interrupted()) {
+          throw new InterruptedException();
+        }
+        collect(arrived, listener);
+        if (late) {
+          transport.waiting();
+          giveUpOnLaggards(listener);
+        }
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      close();
+      throw (IOException) new InterruptedIOException("interrupted in " + group).initCause(e);
+    }
+    for (Fetch fetch : arrived) {
+      admit(fetch, listener);
+    }
+    history.pace.record(round);
+    return round.stream().mapToLong(Fetch::received).sum();
+  }
+
+  private void collect(List<Fetch> arrived, Listener listener) throws InterruptedException {
+    for (Fetch fetch : List.copyOf(pending)) {
+      if (fetch.await(0)) {
+        pending.remove(fetch);
+        fetch.book();
+        Throwable failure = fetch.failure();
+        DataChecksum checksum = fetch.checksum();
+        if (failure != null) {
+          reject(fetch, failure, listener);
+        } else {
+          arrived.add(fetch);
+          if (checksum != null && History.checks(checksum)) {
+            history.learn(group, checksum);
+          }
+        }
+      }
+    }
+  }
+
+  private void giveUpOnLaggards(Listener listener) throws IOException {
+    for (Fetch fetch : List.copyOf(pending)) {
+      String complaint = complaint(fetch);
+      if (complaint != null && listener.canSpare(fetch.replica)) {
+        pending.remove(fetch);
+        abandon(fetch);
+        history.suspects.addSlow(fetch.replica);
+        listener.spared(fetch.replica, new SocketTimeoutException(complaint));
+      }
+    }
+  }
+
+  private @Nullable String complaint(Fetch fetch) {
+    long patience = transport.patienceMillis();
+    if (patience <= 0) {
+      return null;
+    }
+    if (TimeUnit.NANOSECONDS.toMillis(fetch.silentNanos()) >= patience) {
+      return "it sent nothing for " + patience + " ms";
+    }
+    return history.pace.lagMillis(fetch, round) >= patience
+        ? "it has fallen " + patience + " ms behind"
+        : null;
+  }
+
+  /** A DataNode that has lost a checksum file answers just as if the writer had wanted none. */
+  private void admit(Fetch fetch, Listener listener) throws IOException {
+    DataChecksum seen = fetch.checksum();
+    if (seen != null && !History.checks(seen)) {
+      DataChecksum written = ChecksumInquiry.ask(group, fetch.replica, transport, history);
+      if (written == null || History.checks(written)) {
+        Objects.requireNonNull(streams.get(fetch.replica)).close();
+        String unsure = "it came without checksums, and no checksum file says that it has none";
+        reject(
+            fetch,
+            written == null ? new IOException(unsure) : new MissingChecksumsException(),
+            listener);
+        return;
+      }
+    }
+    fetch.accept();
+    if (complaint(fetch) != null) {
+      history.suspects.addSlow(fetch.replica);
+    } else {
+      history.suspects.acquit(fetch.replica);
+    }
+  }
+
+  private void reject(Fetch fetch, Throwable failure, Listener listener) {
+    if (failure instanceof Error error) {
+      throw error;
+    }
+    history.suspects.add(fetch.replica, failure);
+    if (failure instanceof ChecksumException) {
+      transport.reportCorrupt(fetch.replica);
+    }
+    listener.failed(fetch.replica, failure);
+  }
+
+  private void abandon(Fetch fetch) {
+    streams.remove(fetch.replica);
+    fetch.abandon();
+    fetch.book();
+  }
+
+  private void abandonPending() {
+    pending.forEach(this::abandon);
+    pending.clear();
+  }
+
+  /** Ends every fetch and connection. The fetcher can be used again. */
+  @Override
+  public void close() {
+    abandonPending();
+    round.clear();
+    streams.values().forEach(HelperStream::close);
+    streams.clear();
+  }
+}

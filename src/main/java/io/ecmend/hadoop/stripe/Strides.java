@@ -1,0 +1,70 @@
+package io.ecmend.hadoop.stripe;
+
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+
+/**
+ * Ranges of a block that repeat at a fixed distance: the same sub-packets of one cell after
+ * another.
+ *
+ * @param spans the first round, ascending, and within one stride of its start
+ * @param times how many rounds there are, the first included
+ */
+public record Strides(List<Span> spans, int stride, int times) implements Iterable<Strides.Span> {
+  /** The bytes of a block from one offset up to another. */
+  public record Span(long from, long to) {
+    /** The number of bytes. */
+    public long length() {
+      return to - from;
+    }
+  }
+
+  /** The bytes of one round. */
+  public long bytesEachTime() {
+    return spans.stream().mapToLong(Span::length).sum();
+  }
+
+  /** Whether all rounds together are one range. */
+  public boolean isContiguous() {
+    return spans.size() == 1 && (times == 1 || spans.get(0).length() == stride);
+  }
+
+  /** All rounds but the first. */
+  Strides rest() {
+    List<Span> next = spans.stream().map(s -> new Span(s.from + stride, s.to + stride)).toList();
+    return new Strides(next, stride, times - 1);
+  }
+
+  /** Every range of every round, those that adjoin as one. */
+  @Override
+  public Iterator<Span> iterator() {
+    return new Iterator<>() {
+      private long next;
+
+      @Override
+      public boolean hasNext() {
+        return next < (long) times * spans.size();
+      }
+
+      @Override
+      public Span next() {
+        if (!hasNext()) {
+          throw new NoSuchElementException();
+        }
+        Span first = span(next++);
+        long to = first.to;
+        while (hasNext() && span(next).from == to) {
+          to = span(next++).to;
+        }
+        return new Span(first.from, to);
+      }
+    };
+  }
+
+  private Span span(long number) {
+    Span span = spans.get((int) (number % spans.size()));
+    long shift = number / spans.size() * stride;
+    return new Span(span.from + shift, span.to + shift);
+  }
+}

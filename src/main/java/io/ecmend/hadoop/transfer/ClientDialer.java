@@ -1,0 +1,56 @@
+package io.ecmend.hadoop.transfer;
+
+import io.ecmend.hadoop.stripe.Replica;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.DFSClient;
+import org.apache.hadoop.hdfs.net.Peer;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
+import org.apache.hadoop.net.NetUtils;
+import org.apache.hadoop.security.token.Token;
+
+/** Calls the DataNodes of one group as a client, with the tokens that the NameNode gave it. */
+public record ClientDialer(DFSClient client, Configuration conf, ClientDialer.Listing listing)
+    implements Dialer {
+  /** The group as the NameNode last listed it. */
+  @FunctionalInterface
+  public interface Listing {
+    /** The group, with its tokens. */
+    LocatedStripedBlock get() throws IOException;
+  }
+
+  /** Where a replica stands in a group's lists of locations and tokens. */
+  public static int placeOf(Replica replica, LocatedStripedBlock group) throws IOException {
+    for (int i = 0; i < group.getLocations().length; i++) {
+      if (group.getBlockIndices()[i] == replica.index()
+          && replica.node().equals(group.getLocations()[i])) {
+        return i;
+      }
+    }
+    throw new IOException("the NameNode no longer lists " + replica);
+  }
+
+  /** The address that this client uses for a replica's DataNode. */
+  public InetSocketAddress address(Replica replica) {
+    return NetUtils.createSocketAddr(
+        replica.node().getXferAddr(client.getConf().isConnectToDnViaHostname()));
+  }
+
+  @Override
+  public Peer connect(Replica replica) throws IOException {
+    return client.newConnectedPeer(address(replica), token(replica), replica.node());
+  }
+
+  @Override
+  public Token<BlockTokenIdentifier> token(Replica replica) throws IOException {
+    LocatedStripedBlock group = listing.get();
+    return group.getBlockTokens()[placeOf(replica, group)];
+  }
+
+  @Override
+  public String clientName() {
+    return client.getClientName();
+  }
+}
