@@ -216,7 +216,7 @@
               <goal>verify</goal>
             </goals>
             <configuration>
-              <excludedGroups>own-jvm</excludedGroups>
+              <excludedGroups>own-jvm,contract</excludedGroups>
             </configuration>
           </execution>
           <execution>
@@ -227,6 +227,26 @@
             <configuration>
               <groups>own-jvm</groups>
               <reuseForks>false</reuseForks>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- Hadoop's contract tests link only to the AssertJ that they were built with. -->
+            <id>contract</id>
+            <goals>
+              <goal>integration-test</goal>
+            </goals>
+            <configuration>
+              <groups>contract</groups>
+              <classpathDependencyExcludes>
+                <exclude>org.assertj:assertj-core</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <additionalClasspathDependency>
+                  <groupId>org.assertj</groupId>
+                  <artifactId>assertj-core</artifactId>
+                  <version>3.12.2</version>
+                </additionalClasspathDependency>
+              </additionalClasspathDependencies>
             </configuration>
           </execution>
           <execution>
