@@ -16,7 +16,7 @@ import org.apache.commons.lang3.ThreadUtils;
  *
  * @param threads all but the idle workers of pools that let them go after a minute
  */
-record Footprint(long threads, long sockets, long directMib) {
+record Footprint(long threads, long sockets, long directMib, long heapMib) {
   private static final Pattern POOLED =
       Pattern.compile(
           "ecmend-fetch.*|StripedBlockReconstruction.*|StripedRead.*|Async disk worker.*"
@@ -37,7 +37,8 @@ record Footprint(long threads, long sockets, long directMib) {
             .filter(pool -> pool.getName().equals("direct"))
             .mapToLong(BufferPoolMXBean::getMemoryUsed)
             .sum();
-    return new Footprint(threads, openSockets(), direct >> 20);
+    long heap = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+    return new Footprint(threads, openSockets(), direct >> 20, heap >> 20);
   }
 
   private static boolean isIdleWorker(Thread thread) {
@@ -69,5 +70,6 @@ record Footprint(long threads, long sockets, long directMib) {
     assertThat(threads).as("threads").isLessThanOrEqualTo(earlier.threads + 10);
     assertThat(sockets).as("sockets").isLessThanOrEqualTo(earlier.sockets + 10);
     assertThat(directMib).as("direct MiB").isLessThanOrEqualTo(earlier.directMib + 64);
+    assertThat(heapMib).as("heap MiB").isLessThanOrEqualTo(earlier.heapMib + 128);
   }
 }
