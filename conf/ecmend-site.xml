@@ -5,8 +5,16 @@
     <name>dfs.datanode.plugins</name>
     <value>io.ecmend.hadoop.datanode.RepairPlugin</value>
     <description>
-      DataNodes fetch only what a repair's plan names. If you run other plugins, list them all,
-      separated by commas.
+      DataNodes fetch only what a repair's plan names, and read only that from their disks. If you
+      run other plugins, list them all, separated by commas.
+    </description>
+  </property>
+  <property>
+    <name>dfs.namenode.plugins</name>
+    <value>io.ecmend.hadoop.namenode.BusyHelpersPlugin</value>
+    <description>
+      NameNodes give repairs under ecmend's policies their busy helpers too. If you run other
+      plugins, list them all.
     </description>
   </property>
   <property>

@@ -14,6 +14,9 @@ in both directions. Without root, or without "ip" and "tc", all run uncapped on 
   --set KEY=VALUE     a Hadoop property for all daemons and the client
   --conf FILE         a file of such properties
   --without-plugin I  start dnI without ecmend's plugin
+  --site FILE         use this in place of conf/ecmend-site.xml
+  --old-jar JAR       start the DataNodes with odd numbers on this jar
+  --disks MIB         give each DataNode an ext4 loop device of this size; needs root
   --logs DIR          keep the daemons' logs there
 
 The command finds the configuration in HADOOP_CONF_DIR and the cluster's folder in CLUSTER_DIR. All
@@ -24,6 +27,11 @@ of conf/ec-policies.xml is added, but not enabled. The command can use:
   cluster.sh kill I                          kill dnI without warning
   cluster.sh revive I                        start it again
   cluster.sh rate RATE                       change the cap
+  cluster.sh chill KIB                       set the disks' read-ahead, and drop their files
+                                             from the page cache
+  cluster.sh disks read                      the requests and bytes read from them so far
+
+With OLD_JAR=1 in the environment, "hdfs" and "java" run on the old jar.
 
 Example:
   integration-tests/cluster.sh run --nodes 10 -- bash
@@ -95,6 +103,44 @@ make_network() {
   cap_links "$1"
 }
 
+# Direct I/O keeps the machine's page cache from standing in for the disk.
+make_disks() {
+  local host device
+  for host in $(daemons | tail -n +2); do
+    mkdir -p "$dir/$host/dfs"
+    truncate -s "${1}M" "$dir/$host/image"
+    device=$(losetup --find --show --direct-io=on "$dir/$host/image") ||
+      fail "--disks needs root and loop devices"
+    echo "${device#/dev/}" >"$dir/$host/disk"
+    cp "/sys/block/${device#/dev/}/queue/read_ahead_kb" "$dir/$host/read-ahead"
+    mkfs.ext4 -q -E lazy_itable_init=0,lazy_journal_init=0 "$device"
+    mount "$device" "$dir/$host/dfs"
+  done
+}
+
+remove_disk() {
+  local device
+  device=$(<"$dir/$1/disk")
+  cp "$dir/$1/read-ahead" "/sys/block/$device/queue/read_ahead_kb" || true
+  umount --lazy "$dir/$1/dfs" || true
+  losetup --detach "/dev/$device" || true
+}
+
+chill() {
+  local host
+  for host in $(daemons | tail -n +2); do
+    echo "$1" >"/sys/block/$(<"$dir/$host/disk")/queue/read_ahead_kb"
+    sync --file-system "$dir/$host/dfs"
+    find "$dir/$host/dfs" -name 'blk_*' -exec dd if={} iflag=nocache count=0 status=none ';' || true
+  done
+}
+
+disks_read() {
+  local host
+  for host in $(daemons | tail -n +2); do cat "/sys/block/$(<"$dir/$host/disk")/stat"; done |
+    awk '{ requests += $1; sectors += $3 } END { printf "%.0f %.0f\n", requests, sectors * 512 }'
+}
+
 # Writes a Hadoop configuration from files to include and KEY=VALUE words. Later ones win.
 configuration() {
   local word
@@ -115,7 +161,7 @@ write_configuration() {
     echo "127.0.0.1 localhost $(uname -n)"
     for host in $(daemons); do echo "$(address "$host") $host"; done
   } >"$dir/hosts"
-  cp "$root/conf/ecmend-site.xml" "$dir/conf/"
+  cp "$site" "$dir/conf/ecmend-site.xml"
   configuration "fs.defaultFS=hdfs://$(address nn):0" >"$dir/conf/core-site.xml"
   # Short intervals keep the waits short; they have no part in how fast a DataNode rebuilds.
   configuration ecmend-site.xml \
@@ -146,20 +192,29 @@ java_options() {
   options=(-XX:+UseSerialGC -Xmx1g -Djava.net.preferIPv4Stack=true "-Djdk.net.hosts.file=$dir/hosts")
 }
 
+# Prints the class path, with the old jar if the argument is 1 and the cluster has one.
+class_path() {
+  local path
+  path=$(<"$dir/classpath")
+  if [[ $1 == 1 && -f $dir/old.jar ]]; then path=${path/\/ecmend.jar:/\/old.jar:}; fi
+  echo "$path"
+}
+
 client_java() {
   java_options
   "$java" "${options[@]}" -XX:TieredStopAtLevel=1 -Decmend.log.level=ERROR \
-    "-Decmend.daemon.dir=$dir/nn" -cp "$(<"$dir/classpath")" "$@"
+    "-Decmend.daemon.dir=$dir/nn" -cp "$(class_path "${OLD_JAR:-0}")" "$@"
 }
 
 start_daemon() {
-  local host=$1
+  local host=$1 old=0
   shift
+  if [[ $host == dn*[13579] ]]; then old=1; fi
   mkdir -p "$dir/$host"
   namespace_of "$host"
   java_options
   "${enter[@]}" "$java" "${options[@]}" -Decmend.log.level=DEBUG "-Decmend.daemon.dir=$dir/$host" \
-    "-Djava.io.tmpdir=$dir/$host" -cp "$(<"$dir/classpath")" "$@" </dev/null >>"$dir/$host/log" 2>&1 &
+    "-Djava.io.tmpdir=$dir/$host" -cp "$(class_path "$old")" "$@" </dev/null >>"$dir/$host/log" 2>&1 &
   echo $! >"$dir/$host/pid"
   disown
 }
@@ -206,6 +261,7 @@ stop() {
   for host in $(daemons); do
     while is_running "$host"; do sleep 0.1; done
     if [[ -n $logs && -f $dir/$host/log ]]; then cp "$dir/$host/log" "$logs/$host.log"; fi
+    if [[ -f $dir/$host/disk ]]; then remove_disk "$host"; fi
   done
   if [[ -f $dir/netns ]]; then
     for host in client $(daemons); do
@@ -216,8 +272,8 @@ stop() {
 }
 
 run() {
-  local nodes=10 rate=1gbit without=0 settings=() host jar port status=0
-  logs='' client=''
+  local nodes=10 rate=1gbit without=0 old_jar='' disks='' settings=() host jar port status=0
+  logs='' client='' site=$root/conf/ecmend-site.xml
   while [[ ${1:---} != -- ]]; do
     [[ $1 != --help ]] || { usage && exit; }
     (($# > 1)) || fail "$1 needs a value"
@@ -227,6 +283,9 @@ run() {
     --set) [[ $2 == ?*=* ]] || fail "--set takes KEY=VALUE" && settings+=("$2") ;;
     --conf) [[ -f $2 ]] || fail "$2: no such file" && settings+=("$(readlink -f "$2")") ;;
     --without-plugin) without=$2 ;;
+    --site) [[ -f $2 ]] || fail "$2: no such file" && site=$2 ;;
+    --old-jar) [[ -f $2 ]] || fail "$2: no such file" && old_jar=$2 ;;
+    --disks) [[ $2 =~ ^[1-9][0-9]*$ ]] || fail "--disks takes a number" && disks=$2 ;;
     --logs) logs=$2 && mkdir -p "$logs" ;;
     *) fail "no option is called $1; see --help" ;;
     esac
@@ -248,6 +307,8 @@ run() {
     if [[ $jar -nt $dir/ecmend.jar ]]; then cp -p "$jar" "$dir/ecmend.jar"; fi
   done
   echo "$dir/conf:$dir/ecmend.jar:$root/dist/share:$(<"$root/target/hadoop.classpath")" >"$dir/classpath"
+  if [[ -n $old_jar ]]; then cp "$old_jar" "$dir/old.jar"; fi
+  if [[ -n $disks ]]; then make_disks "$disks"; fi
   if [[ $rate != none ]]; then make_network "$rate"; fi
   write_configuration "${settings[@]}"
 
@@ -319,6 +380,10 @@ revive)
 rate)
   [[ -f $dir/netns ]] || fail "a cluster on loopback has no links to cap"
   cap_links "$1"
+  ;;
+chill | disks)
+  [[ -f $dir/dn1/disk ]] || fail "this cluster was started without --disks"
+  if [[ $action == chill ]]; then chill "$1"; else disks_read; fi
   ;;
 *) fail "no action is called $action; see --help" ;;
 esac

@@ -10,9 +10,12 @@ the loopback rows need root. Results and logs go to target/repair-time/ROW.
 
   block-6, block-10        one data block at 1 Gbit/s, k = 6 and k = 10
   loopback-6, loopback-10  one data block on uncapped loopback
+  cold-6, cold-10          one data block from cold loop devices, at two sizes of read-ahead
   node-6, node-10          a killed DataNode at 1 Gbit/s
   rs-java                  one block and a killed DataNode, with Reed-Solomon on rs_java
-  busy-stock, busy-tuned   a long backlog, without and with conf/ecmend-namenode.xml
+  busy-stock               a long backlog, at the NameNode's default limits
+  busy-unhooked            the same without the NameNode plugin
+  busy-tuned               the same with conf/ecmend-namenode.xml
   faults                   doctor and verify on a cluster that has faults
 
 POLICIES (a list with commas), REPEATS, BLOCK_MIB and RATE in the environment replace a row's own.
@@ -26,7 +29,8 @@ self=$(readlink -f "${BASH_SOURCE[0]}")
 here=$(dirname "$self")
 root=$(dirname "$here")
 cluster=$here/cluster.sh
-all=(block-6 block-10 loopback-6 loopback-10 node-6 node-10 rs-java busy-stock busy-tuned faults)
+all=(block-6 block-10 loopback-6 loopback-10 cold-6 cold-10 node-6 node-10 rs-java busy-stock
+  busy-unhooked busy-tuned faults)
 
 # Sets what a row measures, and on what cluster. One DataNode more than a group is enough.
 define() {
@@ -37,13 +41,17 @@ define() {
   block-10) nodes=15 policies=RS-10-4,LESS4-10-4 ;;
   loopback-6) rate=none policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
   loopback-10) rate=none nodes=15 policies=RS-10-4,LESS4-10-4 ;;
+  cold-6) rate=none block_mib=64 policies=HASHTAG9-6-3 options=(--disks 1024) ;;
+  cold-10) rate=none nodes=15 block_mib=64 policies=LESS4-10-4 options=(--disks 1024) ;;
   # A node holds one block of each index: at 128 MiB, more than the page cache would hold.
   node-6) block_mib=64 policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
   node-10) nodes=15 block_mib=64 policies=RS-10-4,LESS4-10-4 ;;
   rs-java) coder=rs_java policies=RS-6-3 ;;
-  busy-stock | busy-tuned)
+  busy-stock | busy-unhooked | busy-tuned)
     block_mib=4 policies=HASHTAG9-6-3
     options=(--set dfs.heartbeat.interval=3s --set dfs.namenode.redundancy.interval.seconds=3s)
+    if [[ $1 == busy-stock ]]; then policies=RS-6-3,$policies; fi
+    if [[ $1 == busy-unhooked ]]; then options+=(--set ecmend.busy-helpers.enabled=false); fi
     if [[ $1 == busy-tuned ]]; then options+=(--conf "$root/conf/ecmend-namenode.xml"); fi
     ;;
   faults) policies=HASHTAG9-6-3 options=(--without-plugin 4) ;;
@@ -78,6 +86,10 @@ measure() {
   block-*) driver warm-up 1 1 && one_block ;;
   # Here the processor sets the time, so compiling matters more.
   loopback-*) driver warm-up 8 3 && one_block ;;
+  cold-*)
+    driver warm-up 1 1
+    "$cluster" java "$here/java/io/ecmend/it/cli/ColdRepair.java" "$cluster" "$policies" "$block_mib" "$repeats"
+    ;;
   node-*) driver warm-up 1 1 && driver even "$block_mib" ;;
   rs-java) driver warm-up 1 1 && one_block && driver even "$((block_mib / 2))" ;;
   # Links slowed as much as the blocks are shrunk: a repair takes as long as 128 MiB at 1 Gbit/s.

@@ -1,4 +1,7 @@
 /* The native methods of io.ecmend.kernel.NativeLibrary. */
+#define _POSIX_C_SOURCE 200112L
+
+#include <fcntl.h>
 #include <jni.h>
 #include <stdlib.h>
 
@@ -46,6 +49,16 @@ JNIEXPORT jstring METHOD(instructionSet)(JNIEnv *env, jclass type, jint index) {
   (void)type;
   const struct instruction_set *set = supported_instruction_set(index);
   return set == NULL ? NULL : (*env)->NewStringUTF(env, set->name);
+}
+
+JNIEXPORT void METHOD(advise)(JNIEnv *env, jclass type, jobject file, jlong offset, jlong length,
+                              jint kind) {
+  (void)type;
+  static const int advice[] = {POSIX_FADV_RANDOM, POSIX_FADV_WILLNEED, POSIX_FADV_DONTNEED};
+  jfieldID number = (*env)->GetFieldID(env, (*env)->GetObjectClass(env, file), "fd", "I");
+  if (number != NULL) {
+    (void)posix_fadvise((*env)->GetIntField(env, file, number), offset, length, advice[kind]);
+  }
 }
 
 /* The arrays are copied, not pinned: pinning would hold up the garbage collector for the run. */

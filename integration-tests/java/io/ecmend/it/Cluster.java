@@ -176,7 +176,12 @@ public final class Cluster implements AutoCloseable {
   }
 
   public BlockManager blockManager() {
-    return mini.getNamesystem(0).getBlockManager();
+    boolean failedOver = mini.getNumNameNodes() > 1 && isActive(1);
+    return mini.getNamesystem(failedOver ? 1 : 0).getBlockManager();
+  }
+
+  private boolean isActive(int nameNode) {
+    return mini.getNameNode(nameNode) != null && mini.getNameNode(nameNode).isActiveState();
   }
 
   /** Has the NameNode order every repair that it can, and waits until the DataNodes are done. */

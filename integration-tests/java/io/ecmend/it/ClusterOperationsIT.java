@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.ecmend.cli.Run;
 import io.ecmend.hadoop.metrics.PolicyMetrics;
 import io.ecmend.hadoop.metrics.PolicyMetrics.Counter;
 import io.ecmend.hadoop.stripe.BlockGroup;
@@ -16,6 +17,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.apache.commons.lang3.StringUtils;
 import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
@@ -26,6 +28,7 @@ import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeAdminManager;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.test.GenericTestUtils.LogCapturer;
 import org.apache.hadoop.util.ReflectionUtils;
 import org.apache.hadoop.util.ServicePlugin;
 import org.apache.hadoop.util.Tool;
@@ -73,6 +76,61 @@ class ClusterOperationsIT {
                   && file.replicas(1, 2, 3, 5, 6, 7, 8).size() == 7);
       file.assertReads();
       assertThat((double) cluster.bytesServed(file::repair) / file.bytes.length).isLessThan(1);
+    }
+  }
+
+  @Test
+  void busyHelpersAreAddedAfterAFailover() throws Exception {
+    try (Cluster cluster =
+        new Cluster(
+            9,
+            ClusterOperationsIT::settings,
+            builder -> builder.nnTopology(MiniDFSNNTopology.simpleHATopology()))) {
+      cluster.mini.transitionToStandby(0);
+      cluster.mini.transitionToActive(1);
+      StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE);
+      file.lose(0);
+      BusyHelpersIT.makeBusy(cluster, file.replicas(1, 7));
+      assertThat((double) cluster.bytesServed(file::repair) / BLOCK_SIZE).isLessThan(2.75);
+    }
+  }
+
+  @Test
+  void withTheHooksOffARepairIsAsInTheFirstRelease() throws Exception {
+    Configuration[] overlays = new Configuration[9];
+    Arrays.setAll(overlays, i -> new Configuration(false));
+    for (int i = 0; i < overlays.length; i += 2) {
+      overlays[i].setBoolean("ecmend.range-service.enabled", false);
+    }
+    LogCapturer log = LogCapturer.captureLogs(DataNode.LOG);
+    try (Cluster cluster =
+        new Cluster(
+            overlays.length,
+            conf -> {
+              settings(conf);
+              conf.setBoolean("ecmend.busy-helpers.enabled", false);
+            },
+            builder -> builder.dataNodeConfOverlays(overlays))) {
+      StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE);
+      byte[] read = new byte[MIB];
+      for (int block = 0; block < 4; block++) {
+        file.lose(block);
+        try (FSDataInputStream in = cluster.fs.open(file.path)) {
+          in.readFully((long) block * MIB, read);
+        }
+        file.assertRange((long) block * MIB, read);
+        assertThat((double) cluster.bytesServed(file::repair) / BLOCK_SIZE).isLessThan(2.75);
+      }
+      assertThat(StringUtils.countMatches(log.getOutput(), "Version Mismatch")).isBetween(1, 5);
+
+      file.lose(0);
+      BusyHelpersIT.makeBusy(cluster, file.replicas(1, 7));
+      assertThat((double) cluster.bytesServed(file::repair) / BLOCK_SIZE).isGreaterThan(5);
+      assertThat(Run.of("doctor", "-fs", "" + cluster.fs.getUri()).out())
+          .contains("off: ecmend.busy-helpers.enabled is false", "4 of 9 run the range service")
+          .containsPattern("on 5 of 9 .* off: ecmend.range-service.enabled is false");
+    } finally {
+      log.stopCapturing();
     }
   }
 

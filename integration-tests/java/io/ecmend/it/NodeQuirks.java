@@ -1,13 +1,19 @@
 package io.ecmend.it;
 
 import io.ecmend.hadoop.stripe.Replica;
+import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.LongConsumer;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.commons.lang3.reflect.FieldUtils;
 import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.FaultInjectorFileIoEvents;
+import org.apache.hadoop.hdfs.server.datanode.FileIoProvider;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 
@@ -40,14 +46,34 @@ public final class NodeQuirks implements AutoCloseable {
   void hang(DataNode node) throws Exception {
     CountDownLatch released = new CountDownLatch(1);
     undo.push(released::countDown);
+    afterEachPacket(node, bytes -> Uninterruptibles.awaitUninterruptibly(released));
+  }
+
+  /** Calls back, in place of a read throttle, with the bytes that the node has just sent. */
+  void afterEachPacket(DataNode node, LongConsumer action) throws Exception {
     set(
         node.getXferServer(),
         "readThrottler",
-        new DataTransferThrottler(1) {
+        new DataTransferThrottler(1 << 20) {
           @Override
           @SuppressWarnings("UnsynchronizedOverridesSynchronized") // It shares nothing.
           public void throttle(long bytes) {
-            Uninterruptibles.awaitUninterruptibly(released);
+            action.accept(bytes);
+          }
+        });
+  }
+
+  /** A disk on which every read of a block fails. */
+  void breakDisk(DataNode node) throws Exception {
+    set(
+        node.getFileIoProvider(),
+        "faultInjectorEventHook",
+        new FaultInjectorFileIoEvents(null) {
+          @Override
+          public void beforeFileIo(FsVolumeSpi volume, FileIoProvider.OPERATION op, long length) {
+            if (length > 4096) {
+              ExceptionUtils.rethrow(new IOException("Input/output error"));
+            }
           }
         });
   }

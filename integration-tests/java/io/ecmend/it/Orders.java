@@ -24,12 +24,39 @@ final class Orders {
   static void run(
       Cluster cluster, BlockGroup group, List<Replica> sources, byte[] busy, List<DataNode> targets)
       throws Exception {
+    List<DataNode> worker = targets.subList(0, 1);
+    long tasks = Cluster.counter("EcReconstructionTasks", worker);
+    hand(cluster, group, sources, busy, targets);
+    Cluster.await("the task", () -> Cluster.counter("EcReconstructionTasks", worker) > tasks);
+    Cluster.awaitNoThread("Receiving block");
+  }
+
+  /** The same without the wait. */
+  static void hand(
+      Cluster cluster,
+      BlockGroup group,
+      List<Replica> sources,
+      byte[] busy,
+      List<DataNode> targets) {
+    targets
+        .get(0)
+        .getErasureCodingWorker()
+        .processErasureCodingTasks(List.of(of(cluster, group, sources, busy, targets)));
+  }
+
+  /** Just the order. */
+  static BlockECReconstructionInfo of(
+      Cluster cluster,
+      BlockGroup group,
+      List<Replica> sources,
+      byte[] busy,
+      List<DataNode> targets) {
     DatanodeInfo[] nodes = new DatanodeInfo[targets.size()];
     String[] storageIds = new String[nodes.length];
     StorageType[] types = new StorageType[nodes.length];
     for (int i = 0; i < nodes.length; i++) {
       var node =
-          cluster.blockManager().getDatanodeManager().getDatanode(targets.get(i).getDatanodeId());
+          cluster.blockManager().getDatanodeManager().getDatanode(targets.get(i).getDatanodeUuid());
       nodes[i] = node;
       storageIds[i] = node.getStorageInfos()[0].getStorageID();
       types[i] = StorageType.DISK;
@@ -39,16 +66,7 @@ final class Orders {
       indices[i] = (byte) sources.get(i).index();
     }
     DatanodeInfo[] from = sources.stream().map(Replica::node).toArray(DatanodeInfo[]::new);
-    List<DataNode> worker = targets.subList(0, 1);
-    long tasks = Cluster.counter("EcReconstructionTasks", worker);
-    targets
-        .get(0)
-        .getErasureCodingWorker()
-        .processErasureCodingTasks(
-            List.of(
-                new BlockECReconstructionInfo(
-                    group.id(), from, nodes, storageIds, types, indices, busy, group.policy())));
-    Cluster.await("the task", () -> Cluster.counter("EcReconstructionTasks", worker) > tasks);
-    Cluster.awaitNoThread("Receiving block");
+    return new BlockECReconstructionInfo(
+        group.id(), from, nodes, storageIds, types, indices, busy, group.policy());
   }
 }

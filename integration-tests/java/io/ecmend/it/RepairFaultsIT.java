@@ -8,10 +8,12 @@ import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.Options.ChecksumOpt;
 import org.apache.hadoop.fs.Path;
@@ -34,10 +36,12 @@ class RepairFaultsIT {
   private static final int SIX_CELLS = 6 * MIB;
 
   private final Cluster cluster = Cluster.shared();
+  private final NodeQuirks quirks = new NodeQuirks(cluster);
   private final Faults faults = Faults.inject();
 
   @AfterEach
-  void everyTaskGaveItsTransferSlotsBack() {
+  void everyTaskGaveItsTransferSlotsBack() throws Exception {
+    quirks.close();
     faults.close();
     assertThat(cluster.mini.getDataNodes()).allMatch(node -> node.getXmitsInProgress() == 0);
   }
@@ -138,7 +142,7 @@ class RepairFaultsIT {
   void helpersThatDieInMidRepairArePlannedAround() throws Exception {
     try (StoredFile file = cluster.store(HASHTAG, 6 * SIX_CELLS, SIX_CELLS)) {
       file.lose(1);
-      AtomicInteger refused = refuseFromStripe(1, 2, 6);
+      AtomicInteger refused = dieAfter(MIB / 2, file, 2, 6);
       file.repair();
       assertThat(refused).hasPositiveValue();
     }
@@ -172,7 +176,7 @@ class RepairFaultsIT {
   void aRepairThatCannotGoOnLeavesNoPartialBlock() throws Exception {
     try (StoredFile file = cluster.store(HASHTAG, 6 * SIX_CELLS, SIX_CELLS)) {
       file.lose(1);
-      refuseFromStripe(2, 2, 6, 7);
+      dieAfter(MIB, file, 2, 6, 7);
       long failures = cluster.counter(FAILED);
       long written = cluster.counter("EcReconstructionBytesWritten");
       List<DataNode> targets = order(file, file.replicas(0, 2, 3, 4, 5, 6, 7, 8), new byte[0], 1);
@@ -211,16 +215,21 @@ class RepairFaultsIT {
     }
   }
 
-  /** Helpers of these blocks refuse all requests once the repair has come to a stripe. */
-  private AtomicInteger refuseFromStripe(int stripe, int... indices) {
-    AtomicInteger stripes = new AtomicInteger();
+  /** Helpers of these blocks break off after some bytes, and then refuse all requests. */
+  private AtomicInteger dieAfter(long bytes, StoredFile file, int... indices) throws Exception {
     AtomicInteger refused = new AtomicInteger();
-    faults.beforeStripe = stripes::incrementAndGet;
-    faults.refuseRead =
-        index ->
-            stripes.get() > stripe
-                && Arrays.stream(indices).anyMatch(i -> i == index)
-                && refused.incrementAndGet() > 0;
+    Set<Integer> dead = ConcurrentHashMap.newKeySet();
+    for (Replica replica : file.replicas(indices)) {
+      AtomicLong sent = new AtomicLong();
+      quirks.afterEachPacket(
+          cluster.dataNode(replica.node()),
+          count -> {
+            if (sent.addAndGet(count) > bytes && dead.add(replica.index())) {
+              throw new IllegalStateException("injected death of a helper");
+            }
+          });
+    }
+    faults.refuseRead = index -> dead.contains(index) && refused.incrementAndGet() > 0;
     return refused;
   }
 

@@ -4,21 +4,32 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.ecmend.cli.Run;
 import io.ecmend.hadoop.stripe.GroupReader;
+import io.ecmend.hadoop.transfer.RangeStatus;
 import java.io.File;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.List;
 import java.util.Properties;
+import java.util.Random;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileChecksum;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DFSTestUtil;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
+import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier.AccessMode;
+import org.apache.hadoop.hdfs.security.token.block.BlockTokenSecretManager;
 import org.apache.hadoop.hdfs.security.token.block.SecurityTestUtil;
 import org.apache.hadoop.minikdc.MiniKdc;
 import org.apache.hadoop.security.UserGroupInformation;
+import org.apache.hadoop.security.token.Token;
 import org.apache.hadoop.test.GenericTestUtils.LogCapturer;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -129,7 +140,11 @@ class SecureClusterIT {
               conf.setBoolean("dfs.encrypt.data.transfer", true);
               conf.set("dfs.encrypt.data.transfer.cipher.suites", "AES/CTR/NoPadding");
             })) {
-      readAndRepair(cluster).close();
+      try (StoredFile file = readAndRepair(cluster)) {
+        theRangeServiceChecksTokens(cluster, file);
+      }
+      Run doctor = Run.of("doctor", "-fs", "" + cluster.fs.getUri(), "-conf", save(cluster.conf));
+      assertThat(doctor.out()).contains("NameNode: gives repairs their busy helpers");
 
       DFSTestUtil.createKey("key", cluster.mini, cluster.conf);
       cluster.fs.getClient().setKeyProvider(cluster.mini.getNamesystem().getProvider());
@@ -152,6 +167,46 @@ class SecureClusterIT {
         }
       }
     }
+  }
+
+  private static String save(Configuration conf) throws IOException {
+    File file = new File(home, "site.xml");
+    try (OutputStream out = Files.newOutputStream(file.toPath())) {
+      conf.writeXml(out);
+    }
+    return file.getPath();
+  }
+
+  private static void theRangeServiceChecksTokens(Cluster cluster, StoredFile file)
+      throws Exception {
+    RangeCaller caller = new RangeCaller(cluster, file, 1);
+    ExtendedBlock block = caller.replica.block();
+    BlockTokenSecretManager issuer = cluster.blockManager().getBlockTokenSecretManager();
+    Token<BlockTokenIdentifier> good = token(issuer, block, AccessMode.READ);
+    Token<BlockTokenIdentifier> forged = new Token<>(good);
+    forged.getPassword()[0] ^= 1;
+    Token<BlockTokenIdentifier> garbled = new Token<>(good);
+    garbled.setID(Arrays.copyOf(good.getIdentifier(), 9));
+    Token<BlockTokenIdentifier> otherBlock =
+        token(issuer, file.replicas(2).get(0).block(), AccessMode.READ);
+    Token<BlockTokenIdentifier> otherMode = token(issuer, block, AccessMode.WRITE);
+    SecurityTestUtil.setBlockTokenLifetime(issuer, -1000);
+    Token<BlockTokenIdentifier> expired = token(issuer, block, AccessMode.READ);
+    SecurityTestUtil.setBlockTokenLifetime(issuer, 600_000);
+
+    for (Token<BlockTokenIdentifier> bad :
+        List.of(
+            new Token<BlockTokenIdentifier>(), expired, forged, garbled, otherBlock, otherMode)) {
+      assertThat(caller.statusOf(caller.request(block, bad).encode()))
+          .isEqualTo(RangeStatus.BAD_TOKEN);
+    }
+    assertThat(caller.statusOf(caller.request(block, good).encode())).isEqualTo(RangeStatus.OK);
+    caller.assertServes(new Random(1));
+  }
+
+  private static Token<BlockTokenIdentifier> token(
+      BlockTokenSecretManager issuer, ExtendedBlock block, AccessMode mode) throws IOException {
+    return issuer.generateToken("hdfs", block, EnumSet.of(mode), null, null);
   }
 
   private static StoredFile readAndRepair(Cluster cluster) throws Exception {

@@ -57,10 +57,14 @@ class ArchitectureTest {
 
   /** Spark and other users of the shaded client have no server classes. */
   @Test
-  void onlyTheDataNodePluginNeedsHadoopsServerJar() {
+  void onlyThePluginsNeedHadoopsServerJar() {
     noClasses()
         .that()
-        .resideOutsideOfPackages("io.ecmend.hadoop.datanode", "io.ecmend.cli..")
+        .resideOutsideOfPackages(
+            "io.ecmend.hadoop.datanode",
+            "io.ecmend.hadoop.ranges",
+            "io.ecmend.hadoop.namenode",
+            "io.ecmend.cli..")
         .should()
         .dependOnClassesThat(
             resideInAPackage("org.apache.hadoop.hdfs.server..")
@@ -90,14 +94,14 @@ class ArchitectureTest {
   }
 
   @Test
-  void reflectionStaysInTwoPlaces() {
+  void reflectionStaysInKnownPlaces() {
     assertThat(PRODUCT)
         .filteredOn(
             type ->
                 type.getMethodCallsFromSelf().stream()
                     .anyMatch(call -> call.getName().equals("setAccessible")))
         .extracting(JavaClass::getSimpleName)
-        .containsExactlyInAnyOrder("PrivateField", "EcmendOutputStreamBase");
+        .containsExactlyInAnyOrder("PrivateField", "PrivateMethod", "EcmendOutputStreamBase");
   }
 
   /** NullAway looks only at code that is marked. */

@@ -19,6 +19,7 @@ class DoctorIT {
     cluster.fs.enableErasureCodingPolicy("HASHTAG9-6-3-1024k");
     Run run = Run.of("doctor", "-fs", uri, "-conf", "conf/ecmend-site.xml");
     assertThat(run.out())
+        .contains("gives repairs their busy helpers", "17 of 17 run the range service")
         .contains("NameNode: knows all", "HASHTAG9-6-3-1024k: needs 3 racks")
         .containsPattern("17 of 17 run ecmend|uses the slower Java kernel")
         .doesNotContain("FAIL  DataNode", "FAIL  This client", "FAIL  NameNode");

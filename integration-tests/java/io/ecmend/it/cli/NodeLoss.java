@@ -56,7 +56,7 @@ public final class NodeLoss {
   private final Jmx jmx;
   private final Console console = new Console(System.out, System.err);
   private final Wait wait = new Wait(console, Duration.ofMinutes(10));
-  private final Table table = new Table("lrrrrrrrrr");
+  private final Table table = new Table("lrrrrrrrrrr");
   private double reedSolomonSeconds = Double.NaN;
 
   private NodeLoss(String script, DistributedFileSystem fs, Jmx jmx) {
@@ -132,8 +132,9 @@ public final class NodeLoss {
         "Served",
         "Per block",
         "vs plans",
+        "Most by one",
         "Orders",
-        "Short of helpers",
+        "With busy helpers",
         "CPU busy");
     for (ErasureCodingPolicy policy : policies) {
       if (liveNodes().stream().noneMatch(NodeLoss::isVictim)) {
@@ -206,7 +207,12 @@ public final class NodeLoss {
     double seconds = wait.until("the repairs", () -> missing(files) == 0);
     long[] cpuAfter = cpuTicks();
 
-    long served = Counters.read(jmx, survivors, wait).since(before, survivors).bytesServed();
+    Counters after = Counters.read(jmx, survivors, wait);
+    long served = after.since(before, survivors).bytesServed();
+    long most = 0;
+    for (DatanodeInfo node : survivors) {
+      most = Math.max(most, after.since(before, List.of(node)).bytesServed());
+    }
     List<Integer> orders = sourcesOfOrders().stream().skip(earlierOrders).toList();
     if (!Policies.isAdded(policy)) {
       reedSolomonSeconds = seconds;
@@ -220,12 +226,15 @@ public final class NodeLoss {
         Text.bytes(served),
         "%.2f".formatted((double) served / blockSize / lost.size()),
         "%.3f".formatted(served / (planned * blockSize)),
+        Text.bytes(most),
         orders.size(),
         orders.stream().filter(sources -> sources < Policies.blocks(policy) - 1).count(),
         "%.0f%%".formatted(100 * (1 - idle)));
   }
 
-  /** How many sources each repair order so far had, by the NameNode's log. */
+  /**
+   * How many sources each repair order so far had before the plugin saw it, by the NameNode's log.
+   */
   private static List<Integer> sourcesOfOrders() throws IOException {
     return ORDER
         .matcher(Files.readString(new File(System.getenv("CLUSTER_DIR"), "nn/log").toPath()))

@@ -1,5 +1,6 @@
 package io.ecmend.kernel;
 
+import java.io.FileDescriptor;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -8,12 +9,21 @@ final class NativeLibrary {
   /** As in {@code kernel.h}. */
   static final int INTERFACE_VERSION = 3;
 
+  /** The kinds of advice, by their place in the table of {@code jni.c}. */
+  static final int RANDOM = 0;
+
+  static final int WILL_NEED = 1;
+  static final int DONT_NEED = 2;
+
   private NativeLibrary() {}
 
   static native int interfaceVersion();
 
   /** The names of the instruction sets that run here, fastest first; null after the last. */
   static native @Nullable String instructionSet(int index);
+
+  /** Advice that fails is ignored. */
+  static native void advise(FileDescriptor file, long offset, long length, int kind);
 
   /** Trusts its arguments, so only {@link Ranges} calls it. */
   static native void run(

@@ -3,12 +3,17 @@ package io.ecmend.cli.common;
 import io.ecmend.hadoop.client.EcmendFileSystem;
 import io.ecmend.hadoop.client.EcmendHdfs;
 import io.ecmend.hadoop.datanode.RepairPlugin;
+import io.ecmend.hadoop.namenode.BusyHelpersPlugin;
 import java.util.List;
 
 /** The settings of {@code conf/ecmend-site.xml} that HDFS itself reads. */
 public final class Settings {
   /** For DataNodes. */
   public static final Setting PLUGIN = new Setting("dfs.datanode.plugins", RepairPlugin.class);
+
+  /** For NameNodes. */
+  public static final Setting NAME_NODE_PLUGIN =
+      new Setting("dfs.namenode.plugins", BusyHelpersPlugin.class);
 
   /** For clients. */
   public static final List<Setting> CLIENT =

@@ -82,6 +82,7 @@ final class EmbeddedHdfs implements AutoCloseable {
     // Both sides of the comparison get the same kernel.
     conf.set("io.erasurecode.codec.rs.rawcoders", "rs_ecmend_native,rs_ecmend_java");
     conf.set(Settings.PLUGIN.key(), Settings.PLUGIN.value());
+    conf.set(Settings.NAME_NODE_PLUGIN.key(), Settings.NAME_NODE_PLUGIN.value());
     Settings.CLIENT.forEach(setting -> conf.set(setting.key(), setting.value()));
   }
 

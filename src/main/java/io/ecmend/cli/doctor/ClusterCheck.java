@@ -47,6 +47,7 @@ final class ClusterCheck {
     }
     try (DistributedFileSystem fs = connected) {
       checkCodecs(fs.getAllErasureCodingCodecs().keySet());
+      NameNodePluginCheck.run(fs, findings);
       List<ErasureCodingPolicy> enabled = checkEnabled(fs.getAllErasureCodingPolicies());
       List<DatanodeInfo> live;
       try {
@@ -59,6 +60,8 @@ final class ClusterCheck {
       console.progress("Asking " + Text.count(live.size(), "DataNode"));
       try (Jmx jmx = new Jmx(conf)) {
         DataNodeCheck.report(jmx.askAll(live, node -> DataNodeCheck.ask(jmx, node)), findings);
+        RangeServiceCheck.report(
+            jmx.askAll(live, node -> RangeServiceCheck.ask(jmx, node)), findings);
       }
       for (DatanodeInfo dead : fs.getDataNodeStats(DatanodeReportType.DEAD)) {
         if (dead.isInService()) {

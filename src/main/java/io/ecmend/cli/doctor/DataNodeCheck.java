@@ -3,6 +3,7 @@ package io.ecmend.cli.doctor;
 import io.ecmend.cli.common.Jmx;
 import io.ecmend.cli.common.Settings;
 import io.ecmend.cli.common.Text;
+import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import io.ecmend.kernel.Kernels;
 import java.io.IOException;
@@ -79,7 +80,9 @@ final class DataNodeCheck {
       findings.fail(
           subject,
           "has the plugin, but it is " + plugin.state,
-          "run a Hadoop release that this ecmend supports, and see the DataNode's log");
+          plugin.state.startsWith(HookStatus.OFF)
+              ? "remove that setting, and restart it"
+              : "run a Hadoop release that this ecmend supports, and see the DataNode's log");
       return false;
     }
     boolean sameVersion = plugin.version.equals(PluginStatus.version());

@@ -28,7 +28,7 @@ final class ScanTransport implements Transport {
   }
 
   @Override
-  public Connection connect(Replica replica) {
+  public Connection connect(Replica replica, boolean sparse) {
     return new PipelinedConnection(dialer, replica);
   }
 

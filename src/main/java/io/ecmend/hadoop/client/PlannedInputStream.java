@@ -12,6 +12,7 @@ import io.ecmend.hadoop.stripe.Tally;
 import io.ecmend.hadoop.stripe.Transport;
 import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.ClientDialer;
+import io.ecmend.hadoop.transfer.RangeConnection;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ReadOnlyBufferException;
@@ -19,6 +20,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.BlockReader;
@@ -210,7 +212,10 @@ final class PlannedInputStream extends EcmendInputStreamBase {
     }
   }
 
-  /** Reaches one group's replicas through Hadoop's block readers, short-circuit ones included. */
+  /**
+   * Reaches one group's replicas through Hadoop's block readers, short-circuit ones included, and
+   * through the range service for what is fetched only to decode from.
+   */
   private final class Helpers implements Transport {
     private final long groupStart;
     private final ClientDialer dialer;
@@ -221,8 +226,12 @@ final class PlannedInputStream extends EcmendInputStreamBase {
     }
 
     @Override
-    public Connection connect(Replica replica) {
-      return new ReaderConnection((from, count) -> open(replica, from, count), verifyChecksum);
+    public Connection connect(Replica replica, boolean sparse) {
+      Supplier<Connection> readers =
+          () -> new ReaderConnection((from, count) -> open(replica, from, count), verifyChecksum);
+      return sparse && verifyChecksum
+          ? RangeConnection.to(dialer, replica, readers)
+          : readers.get();
     }
 
     private BlockReader open(Replica replica, long offset, long count) throws IOException {

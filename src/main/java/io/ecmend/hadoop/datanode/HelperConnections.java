@@ -6,6 +6,7 @@ import io.ecmend.hadoop.stripe.Transport;
 import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.Dialer;
 import io.ecmend.hadoop.transfer.PipelinedConnection;
+import io.ecmend.hadoop.transfer.RangeConnection;
 import java.io.IOException;
 import java.util.concurrent.Executor;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
@@ -52,8 +53,8 @@ final class HelperConnections implements Transport {
   }
 
   @Override
-  public Connection connect(Replica replica) {
-    return new PipelinedConnection(dialer, replica);
+  public Connection connect(Replica replica, boolean sparse) {
+    return RangeConnection.to(dialer, replica, () -> new PipelinedConnection(dialer, replica));
   }
 
   @Override

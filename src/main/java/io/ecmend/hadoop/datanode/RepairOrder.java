@@ -2,7 +2,9 @@ package io.ecmend.hadoop.datanode;
 
 import io.ecmend.code.Subsets;
 import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.plan.Planner;
+import io.ecmend.plan.Request;
 import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -14,7 +16,7 @@ import org.apache.hadoop.hdfs.server.protocol.BlockCommand;
  * What the NameNode asked for. It names sources and places to write, but not the blocks to rebuild.
  *
  * @param group the group, with the sources as its replicas
- * @param busy blocks that exist, but on nodes too busy to be sources
+ * @param busy blocks that exist, but on busy nodes: sources only if the NameNode has the plugin
  * @param xmits what Hadoop adds to the DataNode's transfer count when it queues the task
  */
 record RepairOrder(BlockGroup group, BitSet busy, List<Target> targets, int xmits) {
@@ -45,6 +47,27 @@ record RepairOrder(BlockGroup group, BitSet busy, List<Target> targets, int xmit
         .limit(targets.size())
         .forEach(chosen::set);
     return chosen;
+  }
+
+  /** The busy sources, if rebuilding these blocks takes no more without them. */
+  List<Replica> needlessBusySources(Planner planner, BitSet blocks) {
+    List<Replica> busySources =
+        group.replicas().stream().filter(replica -> busy.get(replica.index())).toList();
+    if (busySources.isEmpty()) {
+      return busySources;
+    }
+    BitSet sources = Subsets.complement(group.missingBlocks(), group.blocks());
+    sources.andNot(blocks);
+    BitSet idle = (BitSet) sources.clone();
+    idle.andNot(busy);
+    return cost(planner, idle, blocks) <= cost(planner, sources, blocks) ? busySources : List.of();
+  }
+
+  private static int cost(Planner planner, BitSet sources, BitSet blocks) {
+    return planner
+        .plan(Request.ofBlocks(planner.code(), sources, blocks))
+        .map(plan -> plan.reads().cardinality())
+        .orElse(Integer.MAX_VALUE);
   }
 
   /**

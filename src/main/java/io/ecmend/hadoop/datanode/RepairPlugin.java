@@ -1,7 +1,10 @@
 package io.ecmend.hadoop.datanode;
 
+import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
+import io.ecmend.hadoop.ranges.RangeService;
 import io.ecmend.hadoop.stripe.Engine;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
@@ -12,16 +15,19 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.erasurecode.ErasureCodingWorker;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.ThreadFactoryBuilder;
 import org.apache.hadoop.util.ServicePlugin;
-import org.apache.hadoop.util.VersionInfo;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Makes a DataNode rebuild the blocks of ecmend's policies from the planned ranges alone. List it
- * in {@code dfs.datanode.plugins}. Repairs under other policies pass through untouched.
+ * Makes a DataNode rebuild the blocks of ecmend's policies from the planned ranges alone, and serve
+ * such ranges to others. List it in {@code dfs.datanode.plugins}. Repairs under other policies pass
+ * through untouched.
  */
 public final class RepairPlugin extends Configured implements ServicePlugin {
+  /** The setting that leaves repairs to Hadoop. */
+  public static final String ENABLED_KEY = "ecmend.repair.enabled";
+
   private static final Logger LOG = LoggerFactory.getLogger(RepairPlugin.class);
 
   private final Callable<WorkerInternals> lookUp;
@@ -29,6 +35,7 @@ public final class RepairPlugin extends Configured implements ServicePlugin {
       Executors.newCachedThreadPool(
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-fetch-%d").build());
   private @Nullable String state;
+  private @Nullable RangeService ranges;
   private @Nullable PluginStatus status;
 
   /** Called by the DataNode. */
@@ -57,6 +64,7 @@ public final class RepairPlugin extends Configured implements ServicePlugin {
     String kernel = Engine.kernel(dataNode.getConf()).name();
     status = new PluginStatus(dataNode.getXferPort(), kernel, install(dataNode));
     status.publish();
+    Objects.requireNonNull(ranges).publish();
     if (status.state().equals(PluginStatus.ACTIVE)) {
       LOG.info("ecmend {} plans repairs, on the {} kernel", PluginStatus.version(), kernel);
     }
@@ -64,25 +72,25 @@ public final class RepairPlugin extends Configured implements ServicePlugin {
 
   /** Does its work once, and returns how that went. */
   private synchronized String install(DataNode dataNode) {
-    if (state != null) {
-      return state;
-    }
-    try {
-      WorkerInternals internals = lookUp.call();
-      ErasureCodingWorker worker = dataNode.getErasureCodingWorker();
-      internals.pool.set(
-          worker,
-          new DivertingPool(internals.pool.get(worker), task -> divert(dataNode, internals, task)));
-      state = PluginStatus.ACTIVE;
-    } catch (Exception | LinkageError e) {
-      state = "inactive: the internals of Hadoop " + VersionInfo.getVersion() + " differ: " + e;
-      LOG.error(
-          "ecmend is {}. This DataNode keeps Hadoop's own repair, which saves no traffic and"
-              + " refuses most losses under ecmend's policies",
-          state,
-          e);
+    if (state == null) {
+      ranges = new RangeService(dataNode);
+      state =
+          HookStatus.attempt(
+              dataNode.getConf(),
+              ENABLED_KEY,
+              "This DataNode keeps Hadoop's own repair, which saves no traffic and refuses most"
+                  + " losses under ecmend's policies",
+              () -> takeOverRepairs(dataNode));
     }
     return state;
+  }
+
+  private void takeOverRepairs(DataNode dataNode) throws Exception {
+    WorkerInternals internals = lookUp.call();
+    ErasureCodingWorker worker = dataNode.getErasureCodingWorker();
+    internals.pool.set(
+        worker,
+        new DivertingPool(internals.pool.get(worker), task -> divert(dataNode, internals, task)));
   }
 
   private Runnable divert(DataNode dataNode, WorkerInternals internals, Runnable task) {
@@ -100,6 +108,7 @@ public final class RepairPlugin extends Configured implements ServicePlugin {
     fetchers.shutdown();
     if (status != null) {
       status.withdraw();
+      Objects.requireNonNull(ranges).withdraw();
       status = null;
     }
   }

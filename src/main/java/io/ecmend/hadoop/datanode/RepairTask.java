@@ -84,8 +84,10 @@ final class RepairTask implements Runnable {
   }
 
   private void rebuild(BitSet blocks) throws IOException {
+    History history = History.ofTask();
+    order.needlessBusySources(engine.planner(), blocks).forEach(history::spare);
     Deque<Stripe> inMemory = new ArrayDeque<>();
-    try (GroupReader reader = new GroupReader(engine, group, helpers, History.ofTask())) {
+    try (GroupReader reader = new GroupReader(engine, group, helpers, history)) {
       start(reader, 0, blocks, inMemory);
       for (long index = 0; index < group.stripes(); index++) {
         DataNodeFaultInjector.get().stripedBlockReconstruction();

@@ -47,7 +47,7 @@ public final class BufferPool {
   }
 
   /** The same, but null in place of a heap buffer. */
-  static @Nullable ByteBuffer takeDirect(int length) {
+  public static @Nullable ByteBuffer takeDirect(int length) {
     int capacity = Math.max(SMALLEST, Integer.highestOneBit(length - 1) << 1);
     synchronized (BufferPool.class) {
       for (Iterator<ByteBuffer> idle = IDLE.iterator(); idle.hasNext(); ) {
@@ -76,7 +76,7 @@ public final class BufferPool {
   }
 
   /** Takes a buffer back. Its memory may be freed, so no thread may touch it or a slice again. */
-  static synchronized void give(ByteBuffer buffer) {
+  public static synchronized void give(ByteBuffer buffer) {
     if (buffer.isDirect()) {
       lentBytes -= buffer.capacity();
       idleBytes += buffer.capacity();

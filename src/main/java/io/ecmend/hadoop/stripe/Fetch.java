@@ -18,8 +18,10 @@ final class Fetch implements Runnable {
    *
    * @param ranges reserved in the cell, and ascending
    * @param times for how many cells, this one included, the same ranges will probably be wanted
+   * @param sparse as for {@link Transport#connect}
    */
-  record Order(Replica replica, Cell cell, List<Range<Integer>> ranges, int times) {}
+  record Order(
+      Replica replica, Cell cell, List<Range<Integer>> ranges, int times, boolean sparse) {}
 
   final Replica replica;
 

@@ -54,9 +54,7 @@ final class Fetcher implements AutoCloseable {
     abandonPending();
     round.clear();
     for (Fetch.Order order : orders) {
-      HelperStream stream =
-          streams.computeIfAbsent(
-              order.replica(), replica -> new HelperStream(transport, replica, group.cellSize()));
+      HelperStream stream = stream(order);
       round.add(new Fetch(order, stripe * group.cellSize(), transport, stream));
     }
     pending.addAll(round);
@@ -67,6 +65,18 @@ final class Fetcher implements AutoCloseable {
     } else {
       round.forEach(transport.executor()::execute);
     }
+  }
+
+  private HelperStream stream(Fetch.Order order) {
+    HelperStream stream = streams.get(order.replica());
+    if (stream == null || stream.sparse != order.sparse()) {
+      if (stream != null) {
+        stream.close();
+      }
+      stream = new HelperStream(transport, order.replica(), group.cellSize(), order.sparse());
+      streams.put(order.replica(), stream);
+    }
+    return stream;
   }
 
   /** Hangs up on the helpers that are sending ahead, but have no part in this round. */

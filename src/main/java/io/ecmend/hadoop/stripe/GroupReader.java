@@ -145,7 +145,8 @@ public final class GroupReader implements AutoCloseable {
       Replica helper = helpers.get(block);
       if (helper != null && plan.helpers.get(block)) {
         List<Range<Integer>> absent = cell.absent(plan.needed.get(block));
-        orders.add(new Fetch.Order(helper, cell, absent, times(stripe, cell, absent)));
+        boolean sparse = !plan.bands.isEmpty() && !stripe.lacks(block);
+        orders.add(new Fetch.Order(helper, cell, absent, times(stripe, cell, absent), sparse));
       }
     }
     fetcher.start(stripe.index, orders);

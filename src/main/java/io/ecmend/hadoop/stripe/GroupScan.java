@@ -41,7 +41,7 @@ public final class GroupScan implements AutoCloseable {
         cell.reserve(ImmutableRangeSet.of(whole));
         long fullCells = replica.block().getNumBytes() / group.cellSize() - stripe.index;
         int times = (int) Math.max(1, Math.min(fullCells, 1 << 30));
-        orders.add(new Fetch.Order(replica, cell, List.of(whole), times));
+        orders.add(new Fetch.Order(replica, cell, List.of(whole), times, /* sparse= */ false));
       }
     }
     try {

@@ -16,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  * that the helper never waits. One thread at a time.
  */
 final class HelperStream implements AutoCloseable {
+  final boolean sparse;
+
   private final Transport transport;
   private final Replica replica;
   private final int cellSize;
@@ -24,10 +26,11 @@ final class HelperStream implements AutoCloseable {
   /** Requested of the connection, and not yet read. */
   private @Nullable Strides outstanding;
 
-  HelperStream(Transport transport, Replica replica, int cellSize) {
+  HelperStream(Transport transport, Replica replica, int cellSize, boolean sparse) {
     this.transport = transport;
     this.replica = replica;
     this.cellSize = cellSize;
+    this.sparse = sparse;
   }
 
   /**
@@ -73,7 +76,7 @@ final class HelperStream implements AutoCloseable {
     if (outstanding != null && !outstanding.spans().equals(wanted)) {
       close();
     }
-    Connection open = connection == null ? transport.connect(replica) : connection;
+    Connection open = connection == null ? transport.connect(replica, sparse) : connection;
     connection = open;
     Strides coming = outstanding;
     if (coming == null) {
@@ -86,7 +89,7 @@ final class HelperStream implements AutoCloseable {
         progress.accept(open.read(target));
       }
     }
-    outstanding = coming.times() > 1 ? coming.rest() : null;
+    outstanding = coming.times() > 1 ? coming.after(1) : null;
     return open.checksum();
   }
 

@@ -39,6 +39,11 @@ public final class History {
     return suspects.isSlow(replica);
   }
 
+  /** Has plans take this replica only if they must. */
+  public void spare(Replica replica) {
+    suspects.addFailing(replica);
+  }
+
   /** Keeps a failure in mind if it took a time-out to find. */
   public void noteIfSlow(Replica replica, Throwable failure) {
     if (Failures.isSlow(failure)) {

@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.stripe;
 
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
@@ -20,20 +21,19 @@ public record Strides(List<Span> spans, int stride, int times) implements Iterab
     }
   }
 
-  /** The bytes of one round. */
-  public long bytesEachTime() {
-    return spans.stream().mapToLong(Span::length).sum();
+  /** The number of ranges in all rounds. */
+  public long count() {
+    return (long) times * spans.size();
   }
 
-  /** Whether all rounds together are one range. */
-  public boolean isContiguous() {
-    return spans.size() == 1 && (times == 1 || spans.get(0).length() == stride);
-  }
-
-  /** All rounds but the first. */
-  Strides rest() {
-    List<Span> next = spans.stream().map(s -> new Span(s.from + stride, s.to + stride)).toList();
-    return new Strides(next, stride, times - 1);
+  /** All but the first few rounds. */
+  public Strides after(int rounds) {
+    long shift = (long) rounds * stride;
+    List<Span> next = new ArrayList<>(spans.size());
+    for (Span span : spans) {
+      next.add(new Span(span.from + shift, span.to + shift));
+    }
+    return new Strides(next, stride, times - rounds);
   }
 
   /** Every range of every round, those that adjoin as one. */
@@ -44,7 +44,7 @@ public record Strides(List<Span> spans, int stride, int times) implements Iterab
 
       @Override
       public boolean hasNext() {
-        return next < (long) times * spans.size();
+        return next < count();
       }
 
       @Override
@@ -62,7 +62,8 @@ public record Strides(List<Span> spans, int stride, int times) implements Iterab
     };
   }
 
-  private Span span(long number) {
+  /** One range, counted through all rounds. */
+  public Span span(long number) {
     Span span = spans.get((int) (number % spans.size()));
     long shift = number / spans.size() * stride;
     return new Span(span.from + shift, span.to + shift);

@@ -35,8 +35,12 @@ final class Suspects {
     if (Failures.isSlow(failure)) {
       addSlow(replica);
     } else {
-      failing.put(replica, true);
+      addFailing(replica);
     }
+  }
+
+  void addFailing(Replica replica) {
+    failing.put(replica, true);
   }
 
   void addSlow(Replica replica) {

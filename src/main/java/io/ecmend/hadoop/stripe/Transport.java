@@ -7,8 +7,12 @@ import org.apache.hadoop.util.DataChecksum;
 
 /** How a client or a DataNode reaches helpers, and keeps its own accounts of that. */
 public interface Transport {
-  /** Called from several threads at once. */
-  Connection connect(Replica replica) throws IOException;
+  /**
+   * Called from several threads at once.
+   *
+   * @param sparse whether it is for parts of cells that a plan has picked, to decode from
+   */
+  Connection connect(Replica replica, boolean sparse) throws IOException;
 
   /** The kind of checksum in a replica's checksum file. Throws if it has no such file. */
   DataChecksum storedChecksum(Replica replica) throws IOException;

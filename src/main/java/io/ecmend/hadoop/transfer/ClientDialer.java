@@ -6,10 +6,12 @@ import java.net.InetSocketAddress;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.net.Peer;
+import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.token.Token;
+import org.jspecify.annotations.Nullable;
 
 /** Calls the DataNodes of one group as a client, with the tokens that the NameNode gave it. */
 public record ClientDialer(DFSClient client, Configuration conf, ClientDialer.Listing listing)
@@ -41,6 +43,26 @@ public record ClientDialer(DFSClient client, Configuration conf, ClientDialer.Li
   @Override
   public Peer connect(Replica replica) throws IOException {
     return client.newConnectedPeer(address(replica), token(replica), replica.node());
+  }
+
+  @Override
+  public @Nullable Peer reuse(Replica replica) {
+    return client.getClientContext().getPeerCache().get(cacheKey(replica), /* isDomain= */ false);
+  }
+
+  @Override
+  public void keep(Replica replica, Peer peer) {
+    client.getClientContext().getPeerCache().put(cacheKey(replica), peer);
+  }
+
+  /** Once a connection has carried one of Hadoop's requests, it takes no others. */
+  private static DatanodeID cacheKey(Replica replica) {
+    return new DatanodeID(replica.node().getDatanodeUuid() + "/ranges", replica.node());
+  }
+
+  @Override
+  public int distance(Replica replica, Peer peer) throws IOException {
+    return client.getClientContext().getNetworkDistance(replica.node());
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.ecmend.cli.common;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
+import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
@@ -25,7 +26,8 @@ class SettingsTest {
 
   @Test
   void limitsThatAffectOtherFilesStayInTheNameNodesOwnFile() {
-    assertThat(shipped("ecmend-site.xml").getPropsWithPrefix("dfs.namenode.")).isEmpty();
+    assertThat(shipped("ecmend-site.xml").getPropsWithPrefix("dfs.namenode."))
+        .containsExactly(Map.entry("plugins", Settings.NAME_NODE_PLUGIN.value()));
     Configuration conf = shipped("ecmend-namenode.xml");
     assertThat(conf.getInt(DFSConfigKeys.DFS_NAMENODE_REPLICATION_MAX_STREAMS_KEY, 0))
         .isGreaterThan(DFSConfigKeys.DFS_NAMENODE_REPLICATION_MAX_STREAMS_DEFAULT)

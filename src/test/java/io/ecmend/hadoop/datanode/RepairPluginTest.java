@@ -6,6 +6,7 @@ import static org.mockito.Mockito.mock;
 import static org.mockito.Mockito.when;
 
 import io.ecmend.hadoop.internals.PrivateField;
+import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import java.util.concurrent.ThreadPoolExecutor;
 import org.apache.hadoop.conf.Configuration;
@@ -52,7 +53,7 @@ class RepairPluginTest {
 
   @Test
   void unexpectedInternalsAreReportedAndLeftAlone() {
-    LogCapturer log = LogCapturer.captureLogs(LoggerFactory.getLogger(RepairPlugin.class));
+    LogCapturer log = LogCapturer.captureLogs(LoggerFactory.getLogger(HookStatus.class));
     try (RepairPlugin plugin =
         new RepairPlugin(
             () -> {

@@ -99,7 +99,7 @@ final class MemoryHelpers implements Transport {
   }
 
   @Override
-  public Connection connect(Replica replica) {
+  public Connection connect(Replica replica, boolean sparse) {
     openReaders.incrementAndGet();
     Deque<ByteBuffer> answers = new ArrayDeque<>();
     return new Connection() {

@@ -1,0 +1,66 @@
+package io.ecmend.cli.doctor;
+
+import io.ecmend.cli.common.Jmx;
+import io.ecmend.cli.common.Text;
+import io.ecmend.hadoop.metrics.HookStatus;
+import io.ecmend.hadoop.metrics.PluginStatus;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+
+/** Whether each DataNode runs the range service. Repairs are right without it. */
+final class RangeServiceCheck {
+  static final String ABSENT = "absent";
+
+  /** A whole cluster is alike during a roll-out, so a finding names only its first few nodes. */
+  private static final int NAMED = 3;
+
+  private RangeServiceCheck() {}
+
+  record Answer(String node, String state) {}
+
+  static Answer ask(Jmx jmx, DatanodeInfo node) {
+    String state;
+    try {
+      state =
+          jmx.bean(node, HookStatus.RANGES + "-" + node.getXferPort())
+              .map(bean -> Text.printable(bean.path("tag.State").asText()))
+              .orElse(ABSENT);
+    } catch (IOException e) {
+      state = "unknown";
+    }
+    return new Answer(Jmx.name(node), state);
+  }
+
+  static void report(List<Answer> answers, Findings findings) {
+    Map<String, List<String>> byState =
+        answers.stream()
+            .collect(
+                Collectors.groupingBy(
+                    Answer::state,
+                    TreeMap::new,
+                    Collectors.mapping(Answer::node, Collectors.toList())));
+    byState.forEach(
+        (state, nodes) -> {
+          String share = nodes.size() + " of " + answers.size();
+          if (state.equals(PluginStatus.ACTIVE)) {
+            findings.ok("DataNodes", share + " run the range service");
+          } else {
+            findings.warn(
+                "DataNodes",
+                "on %s (%s%s) the range service is %s; without it repairs take more from the disks"
+                    .formatted(
+                        share,
+                        Text.join(nodes.subList(0, Math.min(NAMED, nodes.size()))),
+                        nodes.size() > NAMED ? ", ..." : "",
+                        state),
+                state.startsWith(HookStatus.OFF)
+                    ? "remove that setting, and restart them"
+                    : "run this release's plugin on a Hadoop that it supports, and see their logs");
+          }
+        });
+  }
+}

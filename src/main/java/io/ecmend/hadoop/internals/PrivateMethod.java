@@ -1,0 +1,27 @@
+package io.ecmend.hadoop.internals;
+
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+
+/** A method that Hadoop does not offer, looked up once, when a hook starts. */
+public final class PrivateMethod {
+  private final Method method;
+
+  /** Throws unless the class declares such a method. */
+  public PrivateMethod(Class<?> owner, String name, Class<?>... parameters)
+      throws NoSuchMethodException {
+    method = owner.getDeclaredMethod(name, parameters);
+    method.setAccessible(true);
+  }
+
+  /** Calls a method that declares no exception, for its effect. */
+  public void call(Object owner, Object... arguments) {
+    try {
+      method.invoke(owner, arguments);
+    } catch (InvocationTargetException e) {
+      throw new IllegalStateException(method.getName() + " failed", e);
+    } catch (IllegalAccessException e) {
+      throw new LinkageError(method + " was made accessible at start-up", e);
+    }
+  }
+}

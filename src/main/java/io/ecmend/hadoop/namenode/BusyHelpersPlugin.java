@@ -1,0 +1,141 @@
+package io.ecmend.hadoop.namenode;
+
+import io.ecmend.hadoop.metrics.HookStatus;
+import io.ecmend.hadoop.metrics.PluginStatus;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.LongAdder;
+import org.apache.hadoop.hdfs.DFSConfigKeys;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.namenode.NameNode;
+import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
+import org.apache.hadoop.ipc.RefreshHandler;
+import org.apache.hadoop.ipc.RefreshRegistry;
+import org.apache.hadoop.ipc.RefreshResponse;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.ThreadFactoryBuilder;
+import org.apache.hadoop.util.ServicePlugin;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Makes a NameNode give repairs under ecmend's policies their busy helpers too. List it in {@code
+ * dfs.namenode.plugins}. It runs on a standby as well, and so needs to do nothing at a failover.
+ */
+public final class BusyHelpersPlugin implements ServicePlugin {
+  /** The setting that turns the hook off. */
+  public static final String ENABLED_KEY = "ecmend.busy-helpers.enabled";
+
+  /** Under this key {@code hdfs dfsadmin -refresh} prints the state, and changes nothing. */
+  public static final String STATE_KEY = "ecmend";
+
+  private static final Logger LOG = LoggerFactory.getLogger(BusyHelpersPlugin.class);
+
+  /** The NameNode tells nobody of a new DataNode. */
+  private static final long WATCH_MILLIS = 500;
+
+  private final ScheduledExecutorService watcher =
+      Executors.newSingleThreadScheduledExecutor(
+          new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-orders").build());
+  private final RefreshHandler stateQuery = (key, arguments) -> new RefreshResponse(0, state());
+  private volatile @Nullable HookStatus status;
+  private volatile @Nullable Throwable unlogged;
+  private long nextLoggedFailure;
+
+  /** Called by the NameNode. */
+  public BusyHelpersPlugin() {}
+
+  @Override
+  public void start(Object service) {
+    if (!(service instanceof NameNode nameNode)) {
+      throw new IllegalArgumentException("BusyHelpersPlugin belongs in dfs.namenode.plugins only");
+    }
+    HookStatus hook = new HookStatus(HookStatus.NAME_NODE, nameNode.getNameNodeAddress().getPort());
+    hook.publish(
+        HookStatus.attempt(
+            nameNode.getConf(),
+            ENABLED_KEY,
+            "This NameNode leaves busy helpers out of repairs, which then save less",
+            () -> install(nameNode, hook)));
+    status = hook;
+    RefreshRegistry.defaultRegistry().register(STATE_KEY, stateQuery);
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The task catches all, and ends with the pool.
+  private void install(NameNode nameNode, HookStatus hook) throws ReflectiveOperationException {
+    BlockManager blocks = nameNode.getNamesystem().getBlockManager();
+    long staleMillis =
+        nameNode
+            .getConf()
+            .getLong(
+                DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_INTERVAL_KEY,
+                DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_INTERVAL_DEFAULT);
+    BusySources busy = new BusySources(blocks, staleMillis);
+    LongAdder orders = hook.counter("OrdersWidened");
+    LongAdder sources = hook.counter("SourcesAdded");
+    LongAdder failures = hook.counter("Failures");
+    OrderQueues queues =
+        new OrderQueues(
+            order -> {
+              try {
+                BlockECReconstructionInfo wider = busy.addTo(order);
+                int added = wider.getSourceDnInfos().length - order.getSourceDnInfos().length;
+                orders.add(Math.min(1, added));
+                sources.add(added);
+                return wider;
+              } catch (RuntimeException | LinkageError | AssertionError e) {
+                // Logging is I/O, and the NameNode's lock is held.
+                failures.increment();
+                unlogged = e;
+                return order;
+              }
+            });
+    Runnable watch = () -> blocks.getDatanodeManager().getDatanodes().forEach(queues::watch);
+    watch.run();
+    watcher.scheduleWithFixedDelay(
+        () -> keepWatching(watch, failures), WATCH_MILLIS, WATCH_MILLIS, TimeUnit.MILLISECONDS);
+  }
+
+  private void keepWatching(Runnable watch, LongAdder failures) {
+    try {
+      watch.run();
+    } catch (RuntimeException | LinkageError e) {
+      failures.increment();
+      unlogged = e;
+    }
+    Throwable failure = unlogged;
+    unlogged = null;
+    // A fault that comes back is logged ever more rarely.
+    if (failure != null && failures.sum() >= nextLoggedFailure) {
+      nextLoggedFailure = 2 * failures.sum();
+      LOG.warn("Leaving a repair order as Hadoop made it", failure);
+    }
+  }
+
+  private String state() {
+    HookStatus hook = status;
+    return hook == null ? "stopped" : hook.state();
+  }
+
+  @Override
+  public void stop() {
+    watcher.shutdownNow();
+    RefreshRegistry.defaultRegistry().unregister(STATE_KEY, stateQuery);
+    HookStatus hook = status;
+    status = null;
+    if (hook != null) {
+      hook.withdraw();
+    }
+  }
+
+  @Override
+  public void close() {
+    stop();
+  }
+
+  @Override
+  public String toString() {
+    return "ecmend " + PluginStatus.version();
+  }
+}

@@ -1,0 +1,90 @@
+package io.ecmend.hadoop.namenode;
+
+import io.ecmend.catalog.Codecs;
+import io.ecmend.hadoop.internals.PrivateField;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Collection;
+import org.apache.commons.lang3.ArrayUtils;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfoStriped;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
+import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
+import org.apache.hadoop.hdfs.server.protocol.DatanodeStorage;
+
+/**
+ * Gives a repair order the sources that the NameNode left out as busy. They come last, and the
+ * order still calls them busy: so it rebuilds the same blocks, a DataNode without the plugin reads
+ * from the same nodes, and one with it can spare them where they save nothing.
+ */
+final class BusySources {
+  private final BlockManager blocks;
+  private final long staleMillis;
+  private final PrivateField<DatanodeStorage.State> storageState;
+
+  BusySources(BlockManager blocks, long staleMillis) throws ReflectiveOperationException {
+    this.blocks = blocks;
+    this.staleMillis = staleMillis;
+    storageState =
+        new PrivateField<>(DatanodeStorageInfo.class, "state", DatanodeStorage.State.class);
+  }
+
+  /** A new order, or the same if there is nothing to add. Needs the NameNode's read lock. */
+  BlockECReconstructionInfo addTo(BlockECReconstructionInfo order) {
+    ErasureCodingPolicy policy = order.getErasureCodingPolicy();
+    BitSet busy = new BitSet();
+    for (byte index : order.getExcludeReconstructedIndices()) {
+      busy.set(index);
+    }
+    byte[] indices = order.getLiveBlockIndices();
+    for (byte index : indices) {
+      busy.clear(index);
+    }
+    if (busy.isEmpty() || Codecs.find(policy.getCodecName()).isEmpty()) {
+      return order;
+    }
+    BlockInfo stored = blocks.getStoredBlock(order.getExtendedBlock().getLocalBlock());
+    if (!(stored instanceof BlockInfoStriped group) || group.isDeleted()) {
+      return order;
+    }
+    DatanodeInfo[] sources = order.getSourceDnInfos();
+    // A DataNode refuses an order whose sources and targets outnumber the group's blocks.
+    int most = group.getTotalBlockNum() - order.getTargetDnInfos().length;
+    for (BlockInfoStriped.StorageAndBlockIndex replica : group.getStorageAndIndexInfos()) {
+      byte index = replica.getBlockIndex();
+      if (busy.get(index) && sources.length < most && isSound(group, replica.getStorage())) {
+        busy.clear(index);
+        sources = Arrays.copyOf(sources, sources.length + 1, DatanodeInfo[].class);
+        sources[sources.length - 1] = replica.getStorage().getDatanodeDescriptor();
+        indices = ArrayUtils.add(indices, index);
+      }
+    }
+    return indices.length == order.getLiveBlockIndices().length
+        ? order
+        : new BlockECReconstructionInfo(
+            order.getExtendedBlock(),
+            sources,
+            order.getTargetDnInfos(),
+            order.getTargetStorageIDs(),
+            order.getTargetStorageTypes(),
+            indices,
+            order.getExcludeReconstructedIndices(),
+            policy);
+  }
+
+  /** The NameNode counts a replica with an old generation stamp as corrupt. */
+  private boolean isSound(BlockInfo group, DatanodeStorageInfo storage) {
+    DatanodeDescriptor node = storage.getDatanodeDescriptor();
+    Collection<DatanodeDescriptor> corrupt = blocks.getCorruptReplicas(group);
+    return storageState.get(storage) == DatanodeStorage.State.NORMAL
+        && node.isAlive()
+        && node.isInService()
+        && !node.isStale(staleMillis)
+        && (corrupt == null || !corrupt.contains(node))
+        && !blocks.isExcess(node, group);
+  }
+}

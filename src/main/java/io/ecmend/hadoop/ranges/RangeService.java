@@ -1,0 +1,73 @@
+package io.ecmend.hadoop.ranges;
+
+import io.ecmend.hadoop.metrics.HookStatus;
+import io.ecmend.hadoop.transfer.RangeConnection;
+import java.util.concurrent.atomic.LongAdder;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+
+/** The range service of one DataNode: its hook, its settings and its counters. */
+public final class RangeService {
+  /** The setting for the size below which a gap between two ranges is read from the disk too. */
+  public static final String GAP_KEY = "ecmend.range-service.read-through";
+
+  private static final long DEFAULT_GAP = 16 << 10;
+
+  final LongAdder requests;
+  final LongAdder refusals;
+  final LongAdder bytesSent;
+
+  private final HookStatus status;
+  private final String state;
+  private volatile long gap;
+
+  /** Takes over the DataNode's new connections, if its settings and its internals allow. */
+  public RangeService(DataNode dataNode) {
+    status = new HookStatus(HookStatus.RANGES, dataNode.getXferPort());
+    requests = status.counter("Requests");
+    refusals = status.counter("Refusals");
+    bytesSent = status.counter("BytesSent");
+    state =
+        HookStatus.attempt(
+            dataNode.getConf(),
+            RangeConnection.ENABLED_KEY,
+            "This DataNode serves each range by Hadoop's own read, which takes more from its disks",
+            () -> install(dataNode));
+  }
+
+  private void install(DataNode dataNode) throws ReflectiveOperationException {
+    gap = gap(dataNode.getConf());
+    DataNodeInternals internals = new DataNodeInternals(dataNode);
+    internals.saslServer.set(dataNode, new Switchboard(internals, this));
+  }
+
+  private static long gap(Configuration conf) {
+    try {
+      long bytes = conf.getLongBytes(GAP_KEY, DEFAULT_GAP);
+      if (bytes >= 0) {
+        return bytes;
+      }
+    } catch (IllegalArgumentException e) {
+      throw new IllegalArgumentException(badGap(conf), e);
+    }
+    throw new IllegalArgumentException(badGap(conf));
+  }
+
+  private static String badGap(Configuration conf) {
+    return GAP_KEY + " must be a size such as 16k, not \"" + conf.get(GAP_KEY) + "\"";
+  }
+
+  long gap() {
+    return gap;
+  }
+
+  /** Shows the service in the metrics. */
+  public void publish() {
+    status.publish(state);
+  }
+
+  /** Takes it out of the metrics. It serves until the DataNode closes its port. */
+  public void withdraw() {
+    status.withdraw();
+  }
+}

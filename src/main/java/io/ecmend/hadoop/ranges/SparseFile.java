@@ -1,0 +1,42 @@
+package io.ecmend.hadoop.ranges;
+
+import io.ecmend.hadoop.stripe.Strides.Span;
+import io.ecmend.kernel.FileAdvice;
+import java.io.Closeable;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.io.IOUtils;
+
+/** A block file that is read in ascending pieces, without what Linux would read ahead of them. */
+abstract class SparseFile implements Closeable {
+  final FileInputStream file;
+
+  SparseFile(FileInputStream file) {
+    this.file = file;
+  }
+
+  static SparseFile of(
+      DataNodeInternals node, ExtendedBlock block, FileInputStream file, Extents extents)
+      throws IOException {
+    if (FileAdvice.isAvailable()) {
+      return new AdvisedFile(file, extents, node.dropsCacheBehind());
+    }
+    String path = node.dataNode.getFSDataset().getBlockLocalPathInfo(block).getBlockPath();
+    return new DirectFile(file, path, extents);
+  }
+
+  /** Readies the next piece, and returns whether the file's own stream and channel may read it. */
+  abstract boolean prepare(Span piece) throws IOException;
+
+  /** Copies a piece that has been readied. */
+  void read(Span piece, byte[] into, int offset) throws IOException {
+    channel().position(piece.from());
+    IOUtils.readFully(file, into, offset, (int) piece.length());
+  }
+
+  final FileChannel channel() {
+    return file.getChannel();
+  }
+}
