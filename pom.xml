@@ -12,9 +12,11 @@
 
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <maven.compiler.release>17</maven.compiler.release>
     <hadoop.version>3.5.0</hadoop.version>
     <older.hadoop.version>3.4.3</older.hadoop.version>
+    <oldest.hadoop.version>3.3.6</oldest.hadoop.version>
+    <!-- Only its client is supported. -->
+    <oldest.client.version>3.3.4</oldest.client.version>
     <jmh.version>1.37</jmh.version>
     <!-- -Dnative=false builds a jar with the Java kernel alone. -->
     <native>true</native>
@@ -92,6 +94,38 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <!-- The Router is tested on the oldest Hadoop. -->
+      <groupId>org.apache.hadoop</groupId>
+      <artifactId>hadoop-hdfs-rbf</artifactId>
+      <version>${oldest.hadoop.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.hadoop</groupId>
+      <artifactId>hadoop-hdfs-rbf</artifactId>
+      <version>${oldest.hadoop.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.ow2.asm</groupId>
+      <artifactId>asm-commons</artifactId>
+      <version>9.8</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.apache.parquet</groupId>
       <artifactId>parquet-hadoop</artifactId>
       <version>1.16.0</version>
@@ -155,6 +189,36 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.14.1</version>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <release>17</release>
+            </configuration>
+          </execution>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <release>17</release>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- What Hadoop loads by name must load on any Java that Hadoop runs on. -->
+            <id>entry-classes</id>
+            <phase>process-resources</phase>
+            <goals>
+              <goal>compile</goal>
+            </goals>
+            <configuration>
+              <!-- Release 8 would warn of the nullness annotations. OtherClientsIT checks the API. -->
+              <source>8</source>
+              <target>8</target>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/main/java8</root>
+              </compileSourceRoots>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
@@ -216,7 +280,7 @@
               <goal>verify</goal>
             </goals>
             <configuration>
-              <excludedGroups>own-jvm,contract</excludedGroups>
+              <excludedGroups>own-jvm,contract,router</excludedGroups>
             </configuration>
           </execution>
           <execution>
@@ -303,6 +367,71 @@
               </additionalClasspathDependencies>
             </configuration>
           </execution>
+          <execution>
+            <!-- A few of them on the oldest Hadoop that the plugins run on. -->
+            <id>oldest-hadoop</id>
+            <goals>
+              <goal>integration-test</goal>
+            </goals>
+            <configuration>
+              <groups>oldest-hadoop</groups>
+              <!-- Its WebHDFS server does not start on Java 17 without the opening. -->
+              <argLine>-Xmx4g -XX:+UseParallelGC --add-opens java.base/java.lang=ALL-UNNAMED</argLine>
+              <reportNameSuffix>${oldest.hadoop.version}</reportNameSuffix>
+              <systemPropertyVariables>
+                <expected.hadoop>${oldest.hadoop.version}</expected.hadoop>
+              </systemPropertyVariables>
+              <classpathDependencyScopeExclude>compile</classpathDependencyScopeExclude>
+              <classpathDependencyExcludes>
+                <exclude>org.apache.hadoop:*</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <additionalClasspathDependency>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-common</artifactId>
+                  <version>${oldest.hadoop.version}</version>
+                </additionalClasspathDependency>
+                <additionalClasspathDependency>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-hdfs-client</artifactId>
+                  <version>${oldest.hadoop.version}</version>
+                </additionalClasspathDependency>
+                <additionalClasspathDependency>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-hdfs</artifactId>
+                  <version>${oldest.hadoop.version}</version>
+                </additionalClasspathDependency>
+                <additionalClasspathDependency>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-common</artifactId>
+                  <version>${oldest.hadoop.version}</version>
+                  <classifier>tests</classifier>
+                </additionalClasspathDependency>
+                <additionalClasspathDependency>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-hdfs</artifactId>
+                  <version>${oldest.hadoop.version}</version>
+                  <classifier>tests</classifier>
+                </additionalClasspathDependency>
+                <additionalClasspathDependency>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-hdfs-rbf</artifactId>
+                  <version>${oldest.hadoop.version}</version>
+                </additionalClasspathDependency>
+                <additionalClasspathDependency>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-hdfs-rbf</artifactId>
+                  <version>${oldest.hadoop.version}</version>
+                  <classifier>tests</classifier>
+                </additionalClasspathDependency>
+                <additionalClasspathDependency>
+                  <groupId>junit</groupId>
+                  <artifactId>junit</artifactId>
+                  <version>4.13.2</version>
+                </additionalClasspathDependency>
+              </additionalClasspathDependencies>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
       <plugin>
@@ -322,7 +451,7 @@
             </configuration>
           </execution>
           <execution>
-            <!-- The class path that Spark gives Hadoop, for a test in a JVM of its own. -->
+            <!-- The class paths that Spark gives Hadoop, for tests in JVMs of their own. -->
             <id>shaded-client</id>
             <phase>pre-integration-test</phase>
             <goals>
@@ -340,6 +469,36 @@
                   <groupId>org.apache.hadoop</groupId>
                   <artifactId>hadoop-client-runtime</artifactId>
                   <version>${hadoop.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-client-api</artifactId>
+                  <version>${older.hadoop.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-client-runtime</artifactId>
+                  <version>${older.hadoop.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-client-api</artifactId>
+                  <version>${oldest.hadoop.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-client-runtime</artifactId>
+                  <version>${oldest.hadoop.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-client-api</artifactId>
+                  <version>${oldest.client.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-client-runtime</artifactId>
+                  <version>${oldest.client.version}</version>
                 </artifactItem>
                 <artifactItem>
                   <groupId>org.slf4j</groupId>
@@ -493,6 +652,17 @@
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
                     <arg>${errorprone.flags} -Xep:NullAway:ERROR -XepOpt:NullAway:OnlyNullMarked=true</arg>
+                  </compilerArgs>
+                </configuration>
+              </execution>
+              <execution>
+                <id>entry-classes</id>
+                <configuration>
+                  <compilerArgs>
+                    <arg>-Xlint:all,-processing,-classfile,-path,-options</arg>
+                    <arg>-XDcompilePolicy=simple</arg>
+                    <arg>--should-stop=ifError=FLOW</arg>
+                    <arg>${errorprone.flags} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.ecmend</arg>
                   </compilerArgs>
                 </configuration>
               </execution>

@@ -5,8 +5,8 @@
     <name>dfs.datanode.plugins</name>
     <value>io.ecmend.hadoop.datanode.RepairPlugin</value>
     <description>
-      DataNodes fetch only what a repair's plan names, and read only that from their disks. If you
-      run other plugins, list them all, separated by commas.
+      DataNodes fetch only what a repair's plan names, read only that from their disks, and serve
+      degraded files over WebHDFS. If you run other plugins, list them all, separated by commas.
     </description>
   </property>
   <property>
@@ -21,6 +21,11 @@
     <name>fs.hdfs.impl</name>
     <value>io.ecmend.hadoop.client.EcmendFileSystem</value>
     <description>FileSystem clients read under any tolerated loss.</description>
+  </property>
+  <property>
+    <name>fs.viewfs.overload.scheme.target.hdfs.impl</name>
+    <value>io.ecmend.hadoop.client.EcmendFileSystem</value>
+    <description>The same behind a mount table that you name in fs.hdfs.impl.</description>
   </property>
   <property>
     <name>fs.AbstractFileSystem.hdfs.impl</name>

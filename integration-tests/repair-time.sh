@@ -41,8 +41,8 @@ define() {
   block-10) nodes=15 policies=RS-10-4,LESS4-10-4 ;;
   loopback-6) rate=none policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
   loopback-10) rate=none nodes=15 policies=RS-10-4,LESS4-10-4 ;;
-  cold-6) rate=none block_mib=64 policies=HASHTAG9-6-3 options=(--disks 1024) ;;
-  cold-10) rate=none nodes=15 block_mib=64 policies=LESS4-10-4 options=(--disks 1024) ;;
+  cold-6) rate=none block_mib=64 policies=HASHTAG9-6-3 options=(--disks 4096) ;;
+  cold-10) rate=none nodes=15 block_mib=64 policies=LESS4-10-4 options=(--disks 4096) ;;
   # A node holds one block of each index: at 128 MiB, more than the page cache would hold.
   node-6) block_mib=64 policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
   node-10) nodes=15 block_mib=64 policies=RS-10-4,LESS4-10-4 ;;

@@ -24,8 +24,13 @@ final class ChildJvm {
 
   /** Returns what a run with these arguments to {@code java} prints. It must succeed. */
   static String run(String... arguments) throws Exception {
+    return runOn(System.getProperty("java.home"), arguments);
+  }
+
+  /** The same on another runtime. */
+  static String runOn(String javaHome, String... arguments) throws Exception {
     List<String> command = new ArrayList<>(List.of(arguments));
-    command.add(0, Path.of(System.getProperty("java.home"), "bin/java").toString());
+    command.add(0, Path.of(javaHome, "bin/java").toString());
     command.add(1, "-XX:TieredStopAtLevel=1");
     Path output = Files.createTempFile("child", ".txt");
     Process process =

@@ -1,17 +1,28 @@
 package io.ecmend.it;
 
 import static io.ecmend.it.Cluster.MIB;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.ecmend.ErasureCodes;
 import java.io.File;
 import java.io.InputStream;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.nio.file.Files;
+import java.security.PrivilegedAction;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Function;
 import org.apache.commons.io.FileUtils;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.lang3.reflect.FieldUtils;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.DFSTestUtil;
+import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.tools.DistCp;
 import org.apache.hadoop.util.ToolRunner;
 import org.apache.parquet.example.data.Group;
@@ -92,27 +103,59 @@ class ClientsIT {
     }
   }
 
-  /** A JVM with nothing but our jar and the jars that Spark ships. */
+  /** As HBase and others do it: on the object's own class, and with no regard for subclasses. */
   @Test
-  void theShadedClient() throws Exception {
-    try (StoredFile file = cluster.store(HASHTAG, 7 * MIB + 5)) {
-      String checksum = cluster.fs.getFileChecksum(file.path).toString();
-      file.lose(0, 2, 6);
-      Path copy = new Path(cluster.directory("PYRAMID-6-4-1024k"), "file");
-      String classPath =
-          String.join(
-              File.pathSeparator,
-              ChildJvm.locationOf(ErasureCodes.class),
-              "target/shaded-client/*",
-              ChildJvm.locationOf(ShadedCopy.class));
-      String source = cluster.fs.makeQualified(file.path).toString();
-      assertThat(ChildJvm.run("-cp", classPath, ShadedCopy.class.getName(), source, "" + copy))
-          .contains("hadoop-client-api", checksum);
-      try (StoredFile written = new StoredFile(cluster, copy, file.bytes)) {
-        written.lose(3, 4, 5);
-        written.assertReads();
-      }
+  void programsThatReflectOnHadoopsClasses() throws Exception {
+    try (StoredFile file = cluster.store(HASHTAG, 1000);
+        FSDataInputStream in = cluster.fs.open(file.path)) {
+      Class<?> fs = cluster.fs.getClass();
+      assertThat(fs.getDeclaredMethod("isFileClosed", Path.class).invoke(cluster.fs, file.path))
+          .isEqualTo(true);
+      fs.getDeclaredMethod("setStoragePolicy", Path.class, String.class)
+          .invoke(cluster.fs, file.path, "HOT");
+      Object client = fs.getDeclaredMethod("getClient").invoke(cluster.fs);
+      Method metrics = client.getClass().getDeclaredMethod("getHedgedReadMetrics");
+      metrics.setAccessible(true);
+      assertThat(metrics.invoke(client)).isSameAs(cluster.fs.getHedgedReadMetrics());
+      assertThat(FieldUtils.getDeclaredField(DFSClient.class, "namenode", true).get(client))
+          .isSameAs(cluster.fs.getClient().getNamenode());
+      // A public method of a class that is not public cannot be called like this.
+      Object stream = in.getWrappedStream();
+      assertThat(stream.getClass().getMethod("getFileLength").invoke(stream)).isEqualTo(1000L);
+      assertThat(List.of(fs, client.getClass(), stream.getClass()))
+          .allMatch(type -> Modifier.isPublic(type.getModifiers()));
     }
+  }
+
+  /** Hadoop restricts its parser for a file that is added while a proxy user is at work. */
+  @Test
+  void aProxyUsersConfigurationTakesTheSettingsOnlyIfTheyArePasted() throws Exception {
+    String recipe =
+        Files.readString(new File("docs/recipes.md").toPath())
+            .lines()
+            .filter(line -> line.startsWith("sed "))
+            .findFirst()
+            .orElseThrow()
+            .replace("/opt/ecmend/", "");
+    String pasted =
+        new String(
+            new ProcessBuilder("sh", "-c", recipe).start().getInputStream().readAllBytes(), UTF_8);
+    String included = "<xi:include href='" + new File("conf/ecmend-site.xml").toURI() + "'/>";
+    UserGroupInformation proxy =
+        UserGroupInformation.createProxyUser("guest", UserGroupInformation.getLoginUser());
+    Function<String, String> load =
+        content ->
+            proxy.doAs(
+                (PrivilegedAction<String>)
+                    () -> {
+                      String xml =
+                          "<configuration xmlns:xi='http://www.w3.org/2001/XInclude'>%s</configuration>";
+                      Configuration conf = new Configuration(false);
+                      conf.addResource(IOUtils.toInputStream(xml.formatted(content), UTF_8));
+                      return conf.get("fs.hdfs.impl");
+                    });
+    assertThatThrownBy(() -> load.apply(included)).hasMessageContaining("XInclude");
+    assertThat(load.apply(pasted)).isEqualTo(cluster.fs.getClass().getName());
   }
 
   /** A hotfix takes one class out of Hadoop's jar. The client has our jar, but no settings. */

@@ -33,6 +33,7 @@ import org.apache.hadoop.hdfs.server.namenode.ha.HATestUtil;
 import org.apache.hadoop.hdfs.tools.ECAdmin;
 import org.apache.hadoop.io.erasurecode.ECSchema;
 import org.apache.hadoop.metrics2.AbstractMetric;
+import org.apache.hadoop.metrics2.MetricsRecord;
 import org.apache.hadoop.metrics2.impl.MetricsCollectorImpl;
 import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.apache.hadoop.util.ToolRunner;
@@ -220,7 +221,8 @@ public final class Cluster implements AutoCloseable {
           .getSource(node.getMetrics().name())
           .getMetrics(collector, true);
       AbstractMetric found = null;
-      for (AbstractMetric metric : collector.getRecords().get(0).metrics()) {
+      List<? extends MetricsRecord> records = collector.getRecords();
+      for (AbstractMetric metric : records.get(0).metrics()) {
         found = metric.name().equals(name) ? metric : found;
       }
       assertThat(found).as("the counter %s", name).isNotNull();

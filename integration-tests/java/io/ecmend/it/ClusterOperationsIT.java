@@ -11,10 +11,15 @@ import io.ecmend.hadoop.metrics.PolicyMetrics;
 import io.ecmend.hadoop.metrics.PolicyMetrics.Counter;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.http.HttpRequest;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.apache.commons.lang3.StringUtils;
@@ -232,6 +237,53 @@ class ClusterOperationsIT {
       leaving.forEach(node -> stop(cluster, node));
       resting.forEach(admin::stopMaintenance);
       file.assertReads();
+    }
+  }
+
+  /** An operator's own filter, as Hadoop wants them made. */
+  @ChannelHandler.Sharable
+  public static final class CountingFilter extends ChannelInboundHandlerAdapter {
+    static final AtomicInteger REQUESTS = new AtomicInteger();
+
+    public CountingFilter(String unused) {}
+
+    public static String initializeState(Configuration conf) {
+      return "";
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+      REQUESTS.addAndGet(message instanceof HttpRequest ? 1 : 0);
+      context.fireChannelRead(message);
+    }
+  }
+
+  @Test
+  void webHdfsStaysBehindTheCsrfFilterAndTheOperatorsOwn() throws Exception {
+    String filters = "dfs.datanode.httpserver.filter.handlers";
+    try (Cluster cluster =
+        new Cluster(
+            9,
+            conf -> {
+              settings(conf);
+              conf.set(filters, conf.get(filters) + "," + CountingFilter.class.getName());
+              conf.setBoolean("dfs.webhdfs.rest-csrf.enabled", true);
+              conf.set("dfs.webhdfs.rest-csrf.methods-to-ignore", "HEAD");
+            })) {
+      StoredFile file = cluster.store(HASHTAG, 6 * MIB);
+      file.lose(0, 1, 4);
+      String url =
+          "http://127.0.0.1:%d/webhdfs/v1%s?op=OPEN&namenoderpcaddress=%s&user.name=%s"
+              .formatted(
+                  cluster.mini.getDataNodes().get(0).getInfoPort(),
+                  file.path,
+                  cluster.fs.getUri().getAuthority(),
+                  System.getProperty("user.name"));
+      assertThat(new WebHdfsIT.Curl(url, "--fail", "-A", "Mozilla").exit).isEqualTo(22);
+      assertThat(CountingFilter.REQUESTS).hasValue(0);
+      assertThat(new WebHdfsIT.Curl(url, "-A", "Mozilla", "-H", "X-XSRF-HEADER: 1").body)
+          .isEqualTo(file.bytes);
+      assertThat(CountingFilter.REQUESTS).hasValue(1);
     }
   }
 

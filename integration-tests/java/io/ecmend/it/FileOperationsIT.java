@@ -3,17 +3,13 @@ package io.ecmend.it;
 import static io.ecmend.it.Cluster.MIB;
 import static io.ecmend.it.StoredFile.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import java.io.IOException;
-import java.net.URI;
 import java.nio.file.Files;
 import java.util.Arrays;
 import java.util.EnumSet;
 import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataOutputStream;
-import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.FsShell;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DFSTestUtil;
@@ -78,24 +74,5 @@ class FileOperationsIT {
 
   private void shell(String... args) throws Exception {
     assertThat(ToolRunner.run(cluster.conf, new FsShell(), args)).isZero();
-  }
-
-  /** The DataNode that serves WebHDFS builds a stock client, whatever the settings. */
-  @Test
-  void webHdfsIsRightOrRefused() throws Exception {
-    URI uri =
-        URI.create("webhdfs://127.0.0.1:" + cluster.mini.getNameNode().getHttpAddress().getPort());
-    byte[] bytes = randomBytes(7 * MIB + 3);
-    Path path = new Path(cluster.directory(HASHTAG), "file");
-    try (FileSystem web = FileSystem.newInstance(uri, cluster.conf)) {
-      DFSTestUtil.writeFile(web, path, bytes);
-      try (StoredFile file = new StoredFile(cluster, path, bytes)) {
-        file.lose(1);
-        file.assertReads(web);
-        file.lose(2);
-        assertThatThrownBy(() -> file.assertReads(web)).isInstanceOf(IOException.class);
-        file.assertReads();
-      }
-    }
   }
 }

@@ -142,6 +142,9 @@ class SecureClusterIT {
             })) {
       try (StoredFile file = readAndRepair(cluster)) {
         theRangeServiceChecksTokens(cluster, file);
+        file.lose(0, 1, 4);
+        WebHdfsIT.assertReadsFromSeveralOffsets(
+            cluster, file, cluster.fs.getDelegationToken("hdfs"));
       }
       Run doctor = Run.of("doctor", "-fs", "" + cluster.fs.getUri(), "-conf", save(cluster.conf));
       assertThat(doctor.out()).contains("NameNode: gives repairs their busy helpers");

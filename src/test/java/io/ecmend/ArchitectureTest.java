@@ -63,6 +63,7 @@ class ArchitectureTest {
         .resideOutsideOfPackages(
             "io.ecmend.hadoop.datanode",
             "io.ecmend.hadoop.ranges",
+            "io.ecmend.hadoop.web",
             "io.ecmend.hadoop.namenode",
             "io.ecmend.cli..")
         .should()
@@ -83,7 +84,8 @@ class ArchitectureTest {
             "EcmendHdfsBase",
             "EcmendInputStreamBase",
             "EcmendOutputStreamBase",
-            "EcmendChecksumBase");
+            "EcmendChecksumBase",
+            "EcmendVersions");
     noClasses()
         .that()
         .resideInAPackage("org.apache..")
@@ -101,7 +103,8 @@ class ArchitectureTest {
                 type.getMethodCallsFromSelf().stream()
                     .anyMatch(call -> call.getName().equals("setAccessible")))
         .extracting(JavaClass::getSimpleName)
-        .containsExactlyInAnyOrder("PrivateField", "PrivateMethod", "EcmendOutputStreamBase");
+        .containsExactlyInAnyOrder(
+            "PrivateField", "PrivateMethod", "EcmendVersions", "EcmendFileSystemBase");
   }
 
   /** NullAway looks only at code that is marked. */

@@ -21,6 +21,10 @@ public final class Settings {
           new Setting("fs.hdfs.impl", EcmendFileSystem.class),
           new Setting("fs.AbstractFileSystem.hdfs.impl", EcmendHdfs.class));
 
+  /** For clients whose {@code fs.hdfs.impl} names a mount table. */
+  public static final Setting MOUNT_TARGET =
+      new Setting("fs.viewfs.overload.scheme.target.hdfs.impl", EcmendFileSystem.class);
+
   private Settings() {}
 
   /** A property, and the class that it must name. */

@@ -1,7 +1,9 @@
 package io.ecmend.cli.doctor;
 
+import io.ecmend.cli.common.Mounts;
 import io.ecmend.cli.common.Settings;
 import io.ecmend.cli.common.Text;
+import io.ecmend.hadoop.entry.Support;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.kernel.Kernels;
@@ -27,7 +29,10 @@ final class ClientCheck {
     if (classPath != null) {
       checkJar(classPath.strip(), findings);
     }
-    for (Settings.Setting setting : Settings.CLIENT) {
+    checkRuntime(findings);
+    for (Settings.Setting given : Settings.CLIENT) {
+      boolean mounts = given.key().equals("fs.hdfs.impl") && Mounts.overloadsHdfs(conf);
+      Settings.Setting setting = mounts ? Settings.MOUNT_TARGET : given;
       if (isSet(conf, setting)) {
         findings.ok(SUBJECT, setting.key() + " names ecmend's file system");
       } else {
@@ -52,6 +57,19 @@ final class ClientCheck {
           SUBJECT,
           release + " uses the slower Java kernel, as the configuration asks",
           "set " + CodecUtil.IO_ERASURECODE_CODEC_NATIVE_ENABLED_KEY + " to true");
+    }
+  }
+
+  private static void checkRuntime(Findings findings) {
+    String problem = Support.clientProblem();
+    if (problem == null) {
+      findings.ok(
+          SUBJECT,
+          "Java %d, Hadoop %s and the class loader suit ecmend"
+              .formatted(Runtime.version().feature(), VersionInfo.getVersion()));
+    } else {
+      int fix = problem.lastIndexOf(". ");
+      findings.fail(SUBJECT, problem.substring(0, fix), problem.substring(fix + 2));
     }
   }
 

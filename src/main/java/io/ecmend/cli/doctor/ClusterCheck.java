@@ -6,14 +6,17 @@ import io.ecmend.cli.common.Console;
 import io.ecmend.cli.common.Failure;
 import io.ecmend.cli.common.Hdfs;
 import io.ecmend.cli.common.Jmx;
+import io.ecmend.cli.common.Mounts;
 import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.common.Text;
 import io.ecmend.code.Recoverability;
 import java.io.IOException;
+import java.net.URI;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
@@ -35,9 +38,25 @@ final class ClusterCheck {
   }
 
   void run() throws IOException, InterruptedException {
+    if ("viewfs".equals(FileSystem.getDefaultUri(conf).getScheme())
+        || (Mounts.overloadsHdfs(conf) && isMountTable(FileSystem.getDefaultUri(conf).getHost()))) {
+      for (URI cluster : Mounts.clustersBehind(conf)) {
+        findings.ok("Mount table", "leads to " + cluster);
+        run(cluster);
+      }
+    } else {
+      run(FileSystem.getDefaultUri(conf));
+    }
+  }
+
+  private boolean isMountTable(String name) {
+    return !conf.getPropsWithPrefix("fs.viewfs.mounttable." + name + ".link").isEmpty();
+  }
+
+  private void run(URI cluster) throws IOException, InterruptedException {
     DistributedFileSystem connected;
     try {
-      connected = Hdfs.connect(conf);
+      connected = Hdfs.connect(cluster, conf);
     } catch (Failure e) {
       findings.fail(
           NAME_NODE,
@@ -60,8 +79,9 @@ final class ClusterCheck {
       console.progress("Asking " + Text.count(live.size(), "DataNode"));
       try (Jmx jmx = new Jmx(conf)) {
         DataNodeCheck.report(jmx.askAll(live, node -> DataNodeCheck.ask(jmx, node)), findings);
-        RangeServiceCheck.report(
-            jmx.askAll(live, node -> RangeServiceCheck.ask(jmx, node)), findings);
+        for (HookCheck hook : HookCheck.ALL) {
+          hook.report(jmx.askAll(live, node -> hook.ask(jmx, node)), findings);
+        }
       }
       for (DatanodeInfo dead : fs.getDataNodeStats(DatanodeReportType.DEAD)) {
         if (dead.isInService()) {

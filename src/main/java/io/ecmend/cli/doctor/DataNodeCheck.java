@@ -63,7 +63,7 @@ final class DataNodeCheck {
         findings.fail(
             subject,
             "does not run the plugin, so its repairs save nothing, and most are refused",
-            "put the jar on its class path, add %s to %s, and restart it"
+            "put the jar on its class path, add %s to %s, and restart it on Java 17"
                 .formatted(Settings.PLUGIN.value(), Settings.PLUGIN.key()));
       }
     }

@@ -4,7 +4,7 @@ import io.ecmend.cli.common.Settings;
 import io.ecmend.cli.common.Text;
 import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
-import io.ecmend.hadoop.namenode.BusyHelpersPlugin;
+import io.ecmend.hadoop.namenode.NameNodeHooks;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import org.apache.hadoop.conf.Configuration;
@@ -67,7 +67,7 @@ final class NameNodePluginCheck {
     try (GenericRefreshProtocolClientSideTranslatorPB nameNode =
         new GenericRefreshProtocolClientSideTranslatorPB(
             RPC.getProxy(protocol, RPC.getProtocolVersion(protocol), address, conf))) {
-      return nameNode.refresh(BusyHelpersPlugin.STATE_KEY, new String[0]).stream()
+      return nameNode.refresh(NameNodeHooks.STATE_KEY, new String[0]).stream()
           .map(answer -> String.valueOf(answer.getMessage()))
           .findFirst()
           .orElseThrow(() -> new IOException("its answer is empty"));

@@ -5,22 +5,14 @@ import io.ecmend.cli.common.Command;
 import io.ecmend.cli.common.Console;
 import io.ecmend.cli.common.Exit;
 import io.ecmend.cli.common.Failure;
-import io.ecmend.cli.common.Hdfs;
+import io.ecmend.cli.common.Mounts;
 import io.ecmend.cli.common.Syntax;
 import io.ecmend.cli.common.Text;
 import io.ecmend.cli.verify.Verifier.Summary;
-import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.net.URI;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
-import org.apache.hadoop.fs.FileSystem;
-import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.apache.hadoop.io.IOUtils;
 
 /** {@code ecmend verify}. */
 public final class VerifyCommand implements Command {
@@ -51,20 +43,16 @@ public final class VerifyCommand implements Command {
     Configuration conf = arguments.configuration();
     Verifier verifier =
         new Verifier(console, json ? group -> {} : group -> group.lines().forEach(console::line));
-    Map<URI, DistributedFileSystem> clusters = new HashMap<>();
-    try {
+    try (Mounts mounts = new Mounts(conf)) {
       for (String operand : arguments.operands()) {
-        Path path = new Path(operand);
-        URI uri = clusterOf(path, conf);
-        DistributedFileSystem fs = clusters.get(uri);
-        if (fs == null) {
-          fs = Hdfs.connect(uri, conf);
-          clusters.put(uri, fs);
+        try {
+          for (FileStatus match : mounts.find(operand)) {
+            verifier.visit(mounts.clusterOf(match.getPath()), match);
+          }
+        } catch (IOException | IllegalArgumentException e) {
+          verifier.failed(operand, Text.reason(e));
         }
-        visit(verifier, fs, path);
       }
-    } finally {
-      clusters.values().forEach(IOUtils::closeStream);
     }
     Summary summary = verifier.summary();
     if (json) {
@@ -76,31 +64,6 @@ public final class VerifyCommand implements Command {
       return Exit.FAULT;
     }
     return summary.errors().isEmpty() ? Exit.OK : Exit.ERROR;
-  }
-
-  private static URI clusterOf(Path path, Configuration conf) {
-    URI uri = path.toUri();
-    URI fallback = FileSystem.getDefaultUri(conf);
-    boolean implied =
-        uri.getAuthority() == null
-            && (uri.getScheme() == null || uri.getScheme().equals(fallback.getScheme()));
-    return implied ? fallback : uri.resolve("/");
-  }
-
-  /** A name that exists is taken as it is, even if it looks like a pattern. */
-  private static void visit(Verifier verifier, DistributedFileSystem fs, Path path) {
-    try {
-      FileStatus[] matches =
-          fs.exists(path) ? new FileStatus[] {fs.getFileStatus(path)} : fs.globStatus(path);
-      if (matches == null || matches.length == 0) {
-        throw new FileNotFoundException("no such file or directory");
-      }
-      for (FileStatus match : matches) {
-        verifier.visit(fs, match);
-      }
-    } catch (IOException | IllegalArgumentException e) {
-      verifier.failed(path.toString(), Text.reason(e));
-    }
   }
 
   private static void print(Summary summary, Console console) {

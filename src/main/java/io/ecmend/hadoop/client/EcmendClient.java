@@ -1,5 +1,7 @@
 package io.ecmend.hadoop.client;
 
+import io.ecmend.hadoop.entry.Clients;
+import io.ecmend.hadoop.entry.Support;
 import io.ecmend.hadoop.stripe.Engine;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -15,24 +17,50 @@ import org.apache.hadoop.fs.Options.ChecksumCombineMode;
 import org.apache.hadoop.fs.Options.ChecksumOpt;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DFSClient;
+import org.apache.hadoop.hdfs.DFSHedgedReadMetrics;
 import org.apache.hadoop.hdfs.DFSInputStream;
 import org.apache.hadoop.hdfs.DFSOutputStream;
 import org.apache.hadoop.hdfs.EcmendInputStreamBase;
-import org.apache.hadoop.hdfs.EcmendOutputStreamBase;
+import org.apache.hadoop.hdfs.EcmendVersions;
 import org.apache.hadoop.hdfs.client.HdfsDataOutputStream;
-import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.HdfsPathHandle;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.util.Progressable;
+import org.jspecify.annotations.Nullable;
 
-/** The client behind both file systems. It steps in only for files under ecmend's codecs. */
-final class EcmendClient extends DFSClient {
+/**
+ * The client behind both file systems. It steps in only for files under ecmend's codecs. It and its
+ * streams are public only so that programs can call Hadoop's methods on them by reflection.
+ */
+public final class EcmendClient extends DFSClient {
+  /** What the entry classes load by name. */
+  public static final class Maker implements Clients.Maker {
+    /** Throws on a Hadoop that ecmend does not know. */
+    public Maker() {
+      EcmendVersions.checkClient();
+    }
+
+    @Override
+    public DFSClient make(URI uri, Configuration conf, FileSystem.Statistics statistics)
+        throws IOException {
+      return new EcmendClient(uri, conf, statistics);
+    }
+  }
+
   private final Configuration conf;
 
-  EcmendClient(URI uri, Configuration conf, FileSystem.Statistics statistics) throws IOException {
+  /** A client that has not connected yet. */
+  public EcmendClient(URI uri, Configuration conf, FileSystem.@Nullable Statistics statistics)
+      throws IOException {
     super(uri, conf, statistics);
     this.conf = conf;
+  }
+
+  /** HBase looks for Hadoop's method of this name on the object's own class. */
+  @SuppressWarnings("unused")
+  private DFSHedgedReadMetrics getHedgedReadMetrics() {
+    return EcmendInputStreamBase.hedgedReadMetricsOf(this);
   }
 
   Configuration conf() {
@@ -116,19 +144,8 @@ final class EcmendClient extends DFSClient {
   @Override
   public HdfsDataOutputStream createWrappedOutputStream(
       DFSOutputStream stock, FileSystem.Statistics statistics, long startPos) throws IOException {
-    Optional<Engine> engine = EcmendOutputStreamBase.policyOf(stock).flatMap(this::engine);
-    if (engine.isEmpty()) {
-      return super.createWrappedOutputStream(stock, statistics, startPos);
-    }
-    DFSOutputStream stream =
-        BlockSizeCheck.afterOpen(
-            this, EcmendOutputStreamBase.pathOf(stock), stock, /* created= */ false);
+    DFSOutputStream stream = Writes.guard(this, conf, stock, /* created= */ false);
     try {
-      // Refuses a policy that cannot work now, and not after a stripe has been written.
-      engine.get().planner();
-      if (!engine.get().codec().isMds()) {
-        stream = GuardedOutputStream.replacing(stock, engine.get());
-      }
       return super.createWrappedOutputStream(stream, statistics, startPos);
     } catch (IOException | RuntimeException e) {
       IOUtils.closeStream(stream);
@@ -170,11 +187,8 @@ final class EcmendClient extends DFSClient {
   }
 
   private Optional<Engine> engine(LocatedBlocks located) {
-    return Optional.ofNullable(located.getErasureCodingPolicy()).flatMap(this::engine);
-  }
-
-  private Optional<Engine> engine(ErasureCodingPolicy policy) {
-    return Engine.of(policy, conf);
+    return Optional.ofNullable(located.getErasureCodingPolicy())
+        .flatMap(policy -> Engine.of(policy, conf));
   }
 
   private DFSInputStream planned(DFSInputStream stock, String src, boolean verifyChecksum)
@@ -185,7 +199,11 @@ final class EcmendClient extends DFSClient {
       return stock;
     }
     stock.close();
-    return new PlannedInputStream(this, src, verifyChecksum, located, engine.get());
+    try {
+      return new PlannedInputStream(this, src, verifyChecksum, located, engine.get());
+    } catch (LinkageError e) {
+      throw new IOException(Support.unknownHadoop(e), e);
+    }
   }
 
   /** Takes the NameNode's answer out of Hadoop's file checksum, which has no other hook. */
@@ -206,6 +224,8 @@ final class EcmendClient extends DFSClient {
       try (PlannedInputStream in =
           new PlannedInputStream(client, src, /* verifyChecksum= */ true, located, engine)) {
         return new GroupChecksums(client, src, located, mode, in).compute(length);
+      } catch (LinkageError e) {
+        throw new IOException(Support.unknownHadoop(e), e);
       }
     }
   }

@@ -15,7 +15,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.hadoop.hdfs.DFSClient;
-import org.apache.hadoop.hdfs.client.impl.DfsClientConf;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
@@ -33,6 +32,9 @@ import org.slf4j.LoggerFactory;
  */
 final class FileLocations {
   private static final Logger LOG = LoggerFactory.getLogger(FileLocations.class);
+
+  /** Begins the names of Hadoop's settings for asking at intervals. */
+  private static final String REFRESH_KEY = "dfs.client.refresh.read-block-locations.";
 
   /** How often a reader that has to decode asks whether the block is back. */
   private static final long DEGRADED_REFRESH_MILLIS = 10_000;
@@ -70,13 +72,17 @@ final class FileLocations {
   private final String src;
   private final ErasureCodingPolicy policy;
   private final Executor executor;
+  private final long usualLifetime;
   private final NavigableMap<Long, Listed> groups = new ConcurrentSkipListMap<>();
 
-  FileLocations(DFSClient client, String src, LocatedBlocks opened, Executor executor) {
+  FileLocations(EcmendClient client, String src, LocatedBlocks opened, Executor executor) {
     this.client = client;
     this.src = src;
     this.policy = opened.getErasureCodingPolicy();
     this.executor = executor;
+    long interval = client.conf().getLong(REFRESH_KEY + "ms", 0);
+    boolean refreshes = client.conf().getBoolean(REFRESH_KEY + "register-automatically", true);
+    usualLifetime = refreshes && interval > 0 ? interval : Long.MAX_VALUE;
     remember(opened);
   }
 
@@ -89,11 +95,8 @@ final class FileLocations {
   /** The same, but asks again if the listing is old, and a new one is likely to be better. */
   Listed recentAt(long position) throws IOException {
     Listed listed = at(position);
-    DfsClientConf conf = client.getConf();
-    long lifetime = listed.degraded ? DEGRADED_REFRESH_MILLIS : Long.MAX_VALUE;
-    if (conf.isLocatedBlocksRefresherEnabled() && conf.isRefreshReadBlockLocationsAutomatically()) {
-      lifetime = Math.min(lifetime, conf.getLocatedBlocksRefresherInterval());
-    }
+    long lifetime =
+        Math.min(usualLifetime, listed.degraded ? DEGRADED_REFRESH_MILLIS : Long.MAX_VALUE);
     long askedAt = listed.askedAt.get();
     long now = Time.monotonicNow();
     if (now - askedAt < lifetime || !listed.askedAt.compareAndSet(askedAt, now)) {

@@ -1,6 +1,7 @@
 package io.ecmend.hadoop.client;
 
 import io.ecmend.hadoop.client.FileLocations.Listed;
+import io.ecmend.hadoop.entry.Support;
 import io.ecmend.hadoop.stripe.Backoff;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.GroupReader;
@@ -56,6 +57,8 @@ final class GroupCursor implements AutoCloseable {
     for (boolean first = true; ; first = false) {
       try {
         return load(listed, from, to, continuesTo);
+      } catch (LinkageError e) {
+        throw new IOException(Support.unknownHadoop(e), e);
       } catch (UnrecoverableException e) {
         // Since the locations were fetched, blocks may have been rebuilt or moved.
         BlockGroup tried = listed.group;

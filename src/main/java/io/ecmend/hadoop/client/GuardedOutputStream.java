@@ -14,7 +14,7 @@ import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
  * Writes a file under a code that is not MDS. Hadoop calls a group written once any k of its blocks
  * are; this stream also demands that those blocks can be decoded.
  */
-final class GuardedOutputStream extends EcmendOutputStreamBase {
+public final class GuardedOutputStream extends EcmendOutputStreamBase {
   private final Engine engine;
 
   private GuardedOutputStream(DFSOutputStream stock, Engine engine) throws IOException {

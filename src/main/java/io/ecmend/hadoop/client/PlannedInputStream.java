@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  * Reads a file under one of ecmend's policies. It keeps Hadoop's handling of position and
  * statistics, and replaces its locations and every way of reading.
  */
-final class PlannedInputStream extends EcmendInputStreamBase {
+public final class PlannedInputStream extends EcmendInputStreamBase {
   private final Engine engine;
   private final Configuration conf;
   private final FileLocations locations;

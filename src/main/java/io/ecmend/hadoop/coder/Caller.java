@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.coder;
 
+import io.ecmend.hadoop.entry.Support;
 import java.security.CodeSource;
 import java.util.List;
 import java.util.Optional;
@@ -20,7 +21,7 @@ enum Caller {
   STOCK_CLIENT(
       "Set fs.hdfs.impl to io.ecmend.hadoop.client.EcmendFileSystem, and"
           + " fs.AbstractFileSystem.hdfs.impl to io.ecmend.hadoop.client.EcmendHdfs, as"
-          + " ecmend-site.xml does, and read through hdfs://. WebHDFS cannot use them"),
+          + " ecmend-site.xml does, in the program that reads. For WebHDFS, run the plugin on the DataNodes"),
 
   /** A DataNode's stock repair, or a server class that we do not know. */
   STOCK_REPAIR(
@@ -59,7 +60,8 @@ enum Caller {
 
   /** What the operator can do about a refusal. */
   String remedy() {
-    return remedy;
+    String problem = this == STOCK_CLIENT ? Support.clientProblem() : null;
+    return problem == null ? remedy : problem;
   }
 
   /** Looks up the stack for whoever is calling Hadoop's coder framework. */

@@ -1,6 +1,8 @@
 package io.ecmend.hadoop.internals;
 
 import java.lang.reflect.Field;
+import java.util.List;
+import java.util.Optional;
 
 /** A field that Hadoop does not offer, looked up and checked once, when a hook starts. */
 public final class PrivateField<T> {
@@ -15,6 +17,17 @@ public final class PrivateField<T> {
       throw new NoSuchFieldException(field + " should be of type " + type.getSimpleName());
     }
     field.setAccessible(true);
+  }
+
+  /** The first of these fields that the class declares. */
+  public static <T> Optional<PrivateField<T>> firstOf(
+      Class<?> owner, List<String> names, Class<T> type) throws NoSuchFieldException {
+    for (Field declared : owner.getDeclaredFields()) {
+      if (names.contains(declared.getName())) {
+        return Optional.of(new PrivateField<>(owner, declared.getName(), type));
+      }
+    }
+    return Optional.empty();
   }
 
   /** A class that is private to the package of another. */

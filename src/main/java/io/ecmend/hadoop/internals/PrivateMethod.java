@@ -2,6 +2,7 @@ package io.ecmend.hadoop.internals;
 
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
+import java.util.Optional;
 
 /** A method that Hadoop does not offer, looked up once, when a hook starts. */
 public final class PrivateMethod {
@@ -12,6 +13,15 @@ public final class PrivateMethod {
       throws NoSuchMethodException {
     method = owner.getDeclaredMethod(name, parameters);
     method.setAccessible(true);
+  }
+
+  /** A method without parameters that only some versions have. */
+  public static Optional<PrivateMethod> ifPresent(Class<?> owner, String name) {
+    try {
+      return Optional.of(new PrivateMethod(owner, name));
+    } catch (NoSuchMethodException e) {
+      return Optional.empty();
+    }
   }
 
   /** Calls a method that declares no exception, for its effect. */

@@ -20,6 +20,9 @@ public final class HookStatus implements MetricsSource {
   /** The kind of a DataNode's range service, whose port is that of data transfer. */
   public static final String RANGES = "EcmendRanges";
 
+  /** The kind of a DataNode's WebHDFS hook, with the same port. */
+  public static final String WEB_HDFS = "EcmendWebHdfs";
+
   /** The kind of the NameNode plugin, whose port is that of the clients' RPC. */
   public static final String NAME_NODE = "EcmendNameNode";
 

@@ -4,6 +4,7 @@ import io.ecmend.hadoop.internals.PrivateField;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.function.UnaryOperator;
+import org.apache.hadoop.hdfs.EcmendVersions;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +23,9 @@ final class OrderQueues {
   OrderQueues(UnaryOperator<BlockECReconstructionInfo> filter) throws ReflectiveOperationException {
     Class<?> type =
         PrivateField.classBeside(DatanodeDescriptor.class, "DatanodeDescriptor$BlockQueue");
-    guard = new PrivateField<>(DatanodeDescriptor.class, "ecBlocksToBeErasureCoded", type);
+    guard =
+        PrivateField.firstOf(DatanodeDescriptor.class, EcmendVersions.ORDER_QUEUE, type)
+            .orElseThrow(() -> new NoSuchFieldException("none of " + EcmendVersions.ORDER_QUEUE));
     queue = new PrivateField<>(type, "blockq", (Class<Object>) (Class<?>) Queue.class);
     this.filter = filter;
   }

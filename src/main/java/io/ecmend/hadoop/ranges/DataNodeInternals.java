@@ -3,11 +3,16 @@ package io.ecmend.hadoop.ranges;
 import io.ecmend.hadoop.internals.PrivateField;
 import io.ecmend.hadoop.internals.PrivateMethod;
 import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import org.apache.hadoop.hdfs.EcmendVersions;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.datatransfer.sasl.SaslDataTransferServer;
 import org.apache.hadoop.hdfs.server.datanode.DNConf;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.metrics.DataNodeMetrics;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
+import org.apache.hadoop.util.VersionInfo;
 import org.jspecify.annotations.Nullable;
 
 /** What Hadoop's own read uses of a DataNode, and keeps to its package. */
@@ -16,7 +21,9 @@ final class DataNodeInternals {
   final PrivateField<SaslDataTransferServer> saslServer;
 
   private final PrivateField<?> transferServer;
-  private final PrivateField<DataTransferThrottler> readThrottler;
+  private final Optional<PrivateField<DataTransferThrottler>> readThrottler;
+  private final Optional<PrivateMethod> readerBegins;
+  private final Optional<PrivateMethod> readerEnds;
   private final PrivateField<Boolean> tokensEnabled;
   private final PrivateField<Boolean> transferToAllowed;
   private final PrivateField<Boolean> dropsCacheBehind;
@@ -31,7 +38,14 @@ final class DataNodeInternals {
     Class<?> server = PrivateField.classBeside(node, "DataXceiverServer");
     saslServer = new PrivateField<>(node, "saslServer", SaslDataTransferServer.class);
     transferServer = new PrivateField<>(node, "xserver", server);
-    readThrottler = new PrivateField<>(server, "readThrottler", DataTransferThrottler.class);
+    readThrottler =
+        PrivateField.firstOf(
+            server, List.of(EcmendVersions.READ_THROTTLER), DataTransferThrottler.class);
+    if (readThrottler.isEmpty() && !VersionInfo.getVersion().startsWith("3.3.")) {
+      throw new NoSuchFieldException(EcmendVersions.READ_THROTTLER);
+    }
+    readerBegins = PrivateMethod.ifPresent(DataNodeMetrics.class, EcmendVersions.READER_BEGINS);
+    readerEnds = PrivateMethod.ifPresent(DataNodeMetrics.class, EcmendVersions.READER_ENDS);
     tokensEnabled = new PrivateField<>(node, "isBlockTokenEnabled", boolean.class);
     transferToAllowed = new PrivateField<>(DNConf.class, "transferToAllowed", boolean.class);
     dropsCacheBehind = new PrivateField<>(DNConf.class, "dropCacheBehindReads", boolean.class);
@@ -44,7 +58,12 @@ final class DataNodeInternals {
 
   /** It can be reconfigured while the DataNode runs. */
   @Nullable DataTransferThrottler readThrottler() {
-    return readThrottler.get(transferServer.get(dataNode));
+    return readThrottler.map(field -> field.get(transferServer.get(dataNode))).orElse(null);
+  }
+
+  /** Moves the DataNode's gauge of threads that serve reads. */
+  void countReader(boolean begins) {
+    (begins ? readerBegins : readerEnds).ifPresent(method -> method.call(dataNode.getMetrics()));
   }
 
   /** Known only once a block pool has registered. */

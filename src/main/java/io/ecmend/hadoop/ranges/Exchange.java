@@ -44,7 +44,7 @@ final class Exchange {
     Thread thread = Thread.currentThread();
     String waiting = "DataXceiver for client " + peer.getRemoteAddressString();
     service.requests.increment();
-    dataNode.getMetrics().incrDataNodeReadActiveXceiversCount();
+    node.countReader(/* begins= */ true);
     try {
       RangeRequest request = receive();
       thread.setName(waiting + " [Sending block " + request.block() + " in ranges]");
@@ -57,7 +57,7 @@ final class Exchange {
     } catch (IOException e) {
       refuse(RangeStatus.ERROR, e.toString());
     } finally {
-      dataNode.getMetrics().decrDataNodeReadActiveXceiversCount();
+      node.countReader(/* begins= */ false);
       thread.setName(waiting + " [Waiting for a request]");
     }
     return false;

@@ -17,7 +17,12 @@ public abstract class EcmendInputStreamBase extends DFSStripedInputStream {
 
   /** The groups that a stock stream was opened with. */
   public static LocatedBlocks blocksOf(DFSInputStream stream) {
-    return stream.getLocatedBlocks();
+    return stream.locatedBlocks;
+  }
+
+  /** What Hadoop's client keeps to its package. */
+  public static DFSHedgedReadMetrics hedgedReadMetricsOf(DFSClient client) {
+    return client.getHedgedReadMetrics();
   }
 
   /** Throws if the stream or its file system is closed. */
@@ -30,7 +35,7 @@ public abstract class EcmendInputStreamBase extends DFSStripedInputStream {
 
   /** Adds to the statistics of the stream and of its file system. */
   protected final void countFetched(BlockReadStats stats, long millis) {
-    updateReadStats(stats, millis);
+    EcmendVersions.updateReadStats(this, stats, millis);
   }
 
   /** Adds to the statistics of the stream. */

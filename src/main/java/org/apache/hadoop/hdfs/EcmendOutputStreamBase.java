@@ -5,7 +5,6 @@ import java.lang.reflect.Field;
 import java.util.BitSet;
 import java.util.EnumSet;
 import java.util.Optional;
-import java.util.UUID;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
@@ -71,13 +70,13 @@ public abstract class EcmendOutputStreamBase extends DFSStripedOutputStream {
       throw unknownHadoop(e);
     }
     // The client stops renewing leases the moment that it has no file open.
-    String placeholder = UUID.randomUUID().toString();
-    dfsClient.putFileBeingWritten(placeholder, this);
+    Object placeholder = EcmendVersions.unusedLeaseKey();
+    EcmendVersions.putFileBeingWritten(dfsClient, placeholder, this);
     try {
       stock.closeThreads(true);
-      dfsClient.putFileBeingWritten(getUniqKey(), this);
+      EcmendVersions.putFileBeingWritten(dfsClient, EcmendVersions.leaseKey(this), this);
     } finally {
-      dfsClient.endFileLease(placeholder);
+      EcmendVersions.endFileLease(dfsClient, placeholder);
     }
     start();
   }
@@ -90,10 +89,8 @@ public abstract class EcmendOutputStreamBase extends DFSStripedOutputStream {
     }
   }
 
-  private static Field privateField(String name) throws NoSuchFieldException {
-    Field field = DFSStripedOutputStream.class.getDeclaredField(name);
-    field.setAccessible(true);
-    return field;
+  private static Field privateField(String name) {
+    return EcmendVersions.field(DFSStripedOutputStream.class, name);
   }
 
   private static IOException unknownHadoop(ReflectiveOperationException cause) {

@@ -54,8 +54,8 @@ class RepairPluginTest {
   @Test
   void unexpectedInternalsAreReportedAndLeftAlone() {
     LogCapturer log = LogCapturer.captureLogs(LoggerFactory.getLogger(HookStatus.class));
-    try (RepairPlugin plugin =
-        new RepairPlugin(
+    try (DataNodeHooks plugin =
+        new DataNodeHooks(
             () -> {
               new PrivateField<>(ErasureCodingWorker.class, "xmitWeight", double.class);
               return internals;
@@ -66,6 +66,18 @@ class RepairPluginTest {
       assertThat(log.getOutput()).contains("keeps Hadoop's own repair");
     } finally {
       log.stopCapturing();
+    }
+  }
+
+  @Test
+  void onAnOldJavaTheDaemonGoesOnWithoutThePlugin() {
+    String version = System.setProperty("java.specification.version", "11");
+    try (RepairPlugin plugin = new RepairPlugin()) {
+      plugin.setConf(dataNode.getConf());
+      plugin.start(dataNode);
+      assertThat(internals.pool.get(worker)).isSameAs(stockPool);
+    } finally {
+      System.setProperty("java.specification.version", version);
     }
   }
 

@@ -11,22 +11,31 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 
-/** Whether each DataNode runs the range service. Repairs are right without it. */
-final class RangeServiceCheck {
+/**
+ * Whether each DataNode runs one of the hooks that repairs can do without.
+ *
+ * @param kind that of its metrics source
+ * @param loss what follows where it is missing
+ */
+record HookCheck(String kind, String name, String loss) {
+  static final List<HookCheck> ALL =
+      List.of(
+          new HookCheck(HookStatus.RANGES, "the range service", "repairs take more from the disks"),
+          new HookCheck(
+              HookStatus.WEB_HDFS, "ecmend's WebHDFS", "WebHDFS refuses most degraded reads"));
+
   static final String ABSENT = "absent";
 
   /** A whole cluster is alike during a roll-out, so a finding names only its first few nodes. */
   private static final int NAMED = 3;
 
-  private RangeServiceCheck() {}
-
   record Answer(String node, String state) {}
 
-  static Answer ask(Jmx jmx, DatanodeInfo node) {
+  Answer ask(Jmx jmx, DatanodeInfo node) {
     String state;
     try {
       state =
-          jmx.bean(node, HookStatus.RANGES + "-" + node.getXferPort())
+          jmx.bean(node, kind + "-" + node.getXferPort())
               .map(bean -> Text.printable(bean.path("tag.State").asText()))
               .orElse(ABSENT);
     } catch (IOException e) {
@@ -35,7 +44,7 @@ final class RangeServiceCheck {
     return new Answer(Jmx.name(node), state);
   }
 
-  static void report(List<Answer> answers, Findings findings) {
+  void report(List<Answer> answers, Findings findings) {
     Map<String, List<String>> byState =
         answers.stream()
             .collect(
@@ -47,16 +56,18 @@ final class RangeServiceCheck {
         (state, nodes) -> {
           String share = nodes.size() + " of " + answers.size();
           if (state.equals(PluginStatus.ACTIVE)) {
-            findings.ok("DataNodes", share + " run the range service");
+            findings.ok("DataNodes", share + " run " + name);
           } else {
             findings.warn(
                 "DataNodes",
-                "on %s (%s%s) the range service is %s; without it repairs take more from the disks"
+                "on %s (%s%s) %s is %s; without it %s"
                     .formatted(
                         share,
                         Text.join(nodes.subList(0, Math.min(NAMED, nodes.size()))),
                         nodes.size() > NAMED ? ", ..." : "",
-                        state),
+                        name,
+                        state,
+                        loss),
                 state.startsWith(HookStatus.OFF)
                     ? "remove that setting, and restart them"
                     : "run this release's plugin on a Hadoop that it supports, and see their logs");

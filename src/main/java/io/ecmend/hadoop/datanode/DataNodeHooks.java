@@ -4,6 +4,7 @@ import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import io.ecmend.hadoop.ranges.RangeService;
 import io.ecmend.hadoop.stripe.Engine;
+import io.ecmend.hadoop.web.WebHdfsHook;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -19,16 +20,12 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * Makes a DataNode rebuild the blocks of ecmend's policies from the planned ranges alone, and serve
- * such ranges to others. List it in {@code dfs.datanode.plugins}. Repairs under other policies pass
- * through untouched.
- */
-public final class RepairPlugin extends Configured implements ServicePlugin {
+/** What {@link RepairPlugin} does: it installs each of a DataNode's hooks, which stand alone. */
+public final class DataNodeHooks extends Configured implements ServicePlugin {
   /** The setting that leaves repairs to Hadoop. */
   public static final String ENABLED_KEY = "ecmend.repair.enabled";
 
-  private static final Logger LOG = LoggerFactory.getLogger(RepairPlugin.class);
+  private static final Logger LOG = LoggerFactory.getLogger(DataNodeHooks.class);
 
   private final Callable<WorkerInternals> lookUp;
   private final ExecutorService fetchers =
@@ -36,14 +33,16 @@ public final class RepairPlugin extends Configured implements ServicePlugin {
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-fetch-%d").build());
   private @Nullable String state;
   private @Nullable RangeService ranges;
+  private String webState = "";
+  private @Nullable HookStatus web;
   private @Nullable PluginStatus status;
 
-  /** Called by the DataNode. */
-  public RepairPlugin() {
+  /** Called by reflection. */
+  public DataNodeHooks() {
     this(WorkerInternals::new);
   }
 
-  RepairPlugin(Callable<WorkerInternals> lookUp) {
+  DataNodeHooks(Callable<WorkerInternals> lookUp) {
     this.lookUp = lookUp;
   }
 
@@ -65,6 +64,8 @@ public final class RepairPlugin extends Configured implements ServicePlugin {
     status = new PluginStatus(dataNode.getXferPort(), kernel, install(dataNode));
     status.publish();
     Objects.requireNonNull(ranges).publish();
+    web = new HookStatus(HookStatus.WEB_HDFS, dataNode.getXferPort());
+    web.publish(webState);
     if (status.state().equals(PluginStatus.ACTIVE)) {
       LOG.info("ecmend {} plans repairs, on the {} kernel", PluginStatus.version(), kernel);
     }
@@ -74,6 +75,7 @@ public final class RepairPlugin extends Configured implements ServicePlugin {
   private synchronized String install(DataNode dataNode) {
     if (state == null) {
       ranges = new RangeService(dataNode);
+      webState = WebHdfsHook.install(dataNode);
       state =
           HookStatus.attempt(
               dataNode.getConf(),
@@ -109,6 +111,7 @@ public final class RepairPlugin extends Configured implements ServicePlugin {
     if (status != null) {
       status.withdraw();
       Objects.requireNonNull(ranges).withdraw();
+      Objects.requireNonNull(web).withdraw();
       status = null;
     }
   }

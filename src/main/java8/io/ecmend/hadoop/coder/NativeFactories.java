@@ -1,16 +1,9 @@
 package io.ecmend.hadoop.coder;
 
-import io.ecmend.catalog.Codec;
-import io.ecmend.catalog.Codecs;
-
 /** The {@code _native} coder factories. {@code ServiceLoader} needs a class for each codec. */
 public abstract class NativeFactories extends CoderFactory {
-  private NativeFactories(Codec codec) {
-    super(codec, /* isNative= */ true);
-  }
-
   private NativeFactories(String codecName) {
-    this(Codecs.find(codecName).orElseThrow());
+    super(codecName, /* isNative= */ true);
   }
 
   public static final class Hashtag2 extends NativeFactories {
@@ -135,13 +128,13 @@ public abstract class NativeFactories extends CoderFactory {
 
   public static final class Rs extends NativeFactories {
     public Rs() {
-      super(Codecs.RS);
+      super("rs");
     }
   }
 
   public static final class Xor extends NativeFactories {
     public Xor() {
-      super(Codecs.XOR);
+      super("xor");
     }
   }
 }

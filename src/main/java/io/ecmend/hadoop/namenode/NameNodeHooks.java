@@ -20,17 +20,17 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Makes a NameNode give repairs under ecmend's policies their busy helpers too. List it in {@code
- * dfs.namenode.plugins}. It runs on a standby as well, and so needs to do nothing at a failover.
+ * What {@link BusyHelpersPlugin} does. It runs on a standby as well, and so needs to do nothing at
+ * a failover.
  */
-public final class BusyHelpersPlugin implements ServicePlugin {
+public final class NameNodeHooks implements ServicePlugin {
   /** The setting that turns the hook off. */
   public static final String ENABLED_KEY = "ecmend.busy-helpers.enabled";
 
   /** Under this key {@code hdfs dfsadmin -refresh} prints the state, and changes nothing. */
   public static final String STATE_KEY = "ecmend";
 
-  private static final Logger LOG = LoggerFactory.getLogger(BusyHelpersPlugin.class);
+  private static final Logger LOG = LoggerFactory.getLogger(NameNodeHooks.class);
 
   /** The NameNode tells nobody of a new DataNode. */
   private static final long WATCH_MILLIS = 500;
@@ -43,8 +43,8 @@ public final class BusyHelpersPlugin implements ServicePlugin {
   private volatile @Nullable Throwable unlogged;
   private long nextLoggedFailure;
 
-  /** Called by the NameNode. */
-  public BusyHelpersPlugin() {}
+  /** Called by reflection. */
+  public NameNodeHooks() {}
 
   @Override
   public void start(Object service) {
@@ -64,6 +64,7 @@ public final class BusyHelpersPlugin implements ServicePlugin {
 
   @SuppressWarnings("FutureReturnValueIgnored") // The task catches all, and ends with the pool.
   private void install(NameNode nameNode, HookStatus hook) throws ReflectiveOperationException {
+    BlockECReconstructionInfo.class.getMethod("getExcludeReconstructedIndices");
     BlockManager blocks = nameNode.getNamesystem().getBlockManager();
     long staleMillis =
         nameNode

@@ -1,16 +1,9 @@
 package io.ecmend.hadoop.coder;
 
-import io.ecmend.catalog.Codec;
-import io.ecmend.catalog.Codecs;
-
 /** The {@code _java} coder factories. {@code ServiceLoader} needs a class for each codec. */
 public abstract class JavaFactories extends CoderFactory {
-  private JavaFactories(Codec codec) {
-    super(codec, /* isNative= */ false);
-  }
-
   private JavaFactories(String codecName) {
-    this(Codecs.find(codecName).orElseThrow());
+    super(codecName, /* isNative= */ false);
   }
 
   public static final class Hashtag2 extends JavaFactories {
@@ -135,13 +128,13 @@ public abstract class JavaFactories extends CoderFactory {
 
   public static final class Rs extends JavaFactories {
     public Rs() {
-      super(Codecs.RS);
+      super("rs");
     }
   }
 
   public static final class Xor extends JavaFactories {
     public Xor() {
-      super(Codecs.XOR);
+      super("xor");
     }
   }
 }

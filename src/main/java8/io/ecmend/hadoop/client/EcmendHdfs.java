@@ -1,5 +1,7 @@
 package io.ecmend.hadoop.client;
 
+import io.ecmend.hadoop.entry.Clients;
+import io.ecmend.hadoop.entry.Support;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -13,7 +15,16 @@ import org.apache.hadoop.fs.EcmendHdfsBase;
 public final class EcmendHdfs extends EcmendHdfsBase {
   /** Called by Hadoop. */
   public EcmendHdfs(URI uri, Configuration conf) throws IOException, URISyntaxException {
-    super(uri, conf);
-    replaceClient(new EcmendClient(uri, conf, getStatistics()));
+    super(checked(uri), conf);
+    replaceClient(Clients.make(uri, conf, getStatistics()));
+  }
+
+  /** No class of another loader can call the constructor of Hadoop's {@code Hdfs}. */
+  private static URI checked(URI uri) throws IOException {
+    String problem = Support.loaderProblem();
+    if (problem != null) {
+      throw new IOException(problem + ", or unset fs.AbstractFileSystem.hdfs.impl");
+    }
+    return uri;
   }
 }

@@ -1,0 +1,63 @@
+package io.ecmend.hadoop.entry;
+
+import org.apache.hadoop.conf.Configurable;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.conf.Configured;
+import org.apache.hadoop.util.ServicePlugin;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A daemon's plugin that hands all to its hooks, or says why they cannot load and does nothing. */
+public abstract class Plugin extends Configured implements ServicePlugin {
+  private static final Logger LOG = LoggerFactory.getLogger(Plugin.class);
+
+  private @Nullable ServicePlugin hooks;
+  private @Nullable String problem;
+
+  /** Takes the name of the class that has the hooks. */
+  protected Plugin(String className) {
+    problem = Support.javaProblem();
+    try {
+      hooks = problem == null ? Support.make(className, ServicePlugin.class) : null;
+    } catch (LinkageError e) {
+      problem = Support.unknownHadoop(e);
+    }
+  }
+
+  @Override
+  public final void setConf(@Nullable Configuration conf) {
+    super.setConf(conf);
+    if (hooks instanceof Configurable) {
+      ((Configurable) hooks).setConf(conf);
+    }
+  }
+
+  @Override
+  public final void start(Object service) {
+    if (hooks != null) {
+      hooks.start(service);
+    } else {
+      LOG.error("ecmend is inactive, and this daemon works as without it: {}", problem);
+    }
+  }
+
+  @Override
+  public final void stop() {
+    if (hooks != null) {
+      hooks.stop();
+    }
+  }
+
+  @Override
+  public final void close() {
+    if (hooks != null) {
+      hooks.stop();
+    }
+  }
+
+  @Override
+  public final String toString() {
+    return hooks != null ? hooks.toString() : "ecmend, inactive";
+  }
+}
