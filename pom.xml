@@ -17,6 +17,9 @@
     <oldest.hadoop.version>3.3.6</oldest.hadoop.version>
     <!-- Only its client is supported. -->
     <oldest.client.version>3.3.4</oldest.client.version>
+    <!-- -Pmatrix runs the tests on older Hadoops and on YARN, in place of all others. -->
+    <skip.usual>false</skip.usual>
+    <skip.matrix>true</skip.matrix>
     <jmh.version>1.37</jmh.version>
     <!-- -Dnative=false builds a jar with the Java kernel alone. -->
     <native>true</native>
@@ -55,6 +58,19 @@
       <scope>provided</scope>
     </dependency>
     <dependency>
+      <!-- For the jobs. What it needs in turn comes from the cluster's Hadoop. -->
+      <groupId>org.apache.hadoop</groupId>
+      <artifactId>hadoop-mapreduce-client-core</artifactId>
+      <version>${hadoop.version}</version>
+      <scope>provided</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.0</version>
@@ -91,6 +107,25 @@
       <groupId>org.apache.hadoop</groupId>
       <artifactId>hadoop-mapreduce-client-common</artifactId>
       <version>${hadoop.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.hadoop</groupId>
+      <artifactId>hadoop-mapreduce-client-jobclient</artifactId>
+      <version>${hadoop.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.hadoop</groupId>
+      <artifactId>hadoop-mapreduce-client-app</artifactId>
+      <version>${hadoop.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.hadoop</groupId>
+      <artifactId>hadoop-yarn-server-tests</artifactId>
+      <version>${hadoop.version}</version>
+      <type>test-jar</type>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -277,10 +312,10 @@
             <id>shared-cluster</id>
             <goals>
               <goal>integration-test</goal>
-              <goal>verify</goal>
             </goals>
             <configuration>
-              <excludedGroups>own-jvm,contract,router</excludedGroups>
+              <excludedGroups>own-jvm,contract,router,yarn</excludedGroups>
+              <skip>${skip.usual}</skip>
             </configuration>
           </execution>
           <execution>
@@ -290,6 +325,7 @@
             </goals>
             <configuration>
               <groups>own-jvm</groups>
+              <skip>${skip.usual}</skip>
               <reuseForks>false</reuseForks>
             </configuration>
           </execution>
@@ -301,6 +337,7 @@
             </goals>
             <configuration>
               <groups>contract</groups>
+              <skip>${skip.usual}</skip>
               <classpathDependencyExcludes>
                 <exclude>org.assertj:assertj-core</exclude>
               </classpathDependencyExcludes>
@@ -314,6 +351,22 @@
             </configuration>
           </execution>
           <execution>
+            <id>yarn</id>
+            <goals>
+              <goal>integration-test</goal>
+            </goals>
+            <configuration>
+              <groups>yarn</groups>
+              <skip>${skip.matrix}</skip>
+            </configuration>
+          </execution>
+          <execution>
+            <id>verdict</id>
+            <goals>
+              <goal>verify</goal>
+            </goals>
+          </execution>
+          <execution>
             <!-- The same jar and the same test classes, on the older Hadoop's jars. -->
             <id>older-hadoop</id>
             <goals>
@@ -321,6 +374,7 @@
             </goals>
             <configuration>
               <groups>each-hadoop</groups>
+              <skip>${skip.matrix}</skip>
               <!-- Its WebHDFS server does not start on Java 17 without the opening. -->
               <argLine>-Xmx4g -XX:+UseParallelGC --add-opens java.base/java.lang=ALL-UNNAMED</argLine>
               <reportNameSuffix>${older.hadoop.version}</reportNameSuffix>
@@ -375,6 +429,7 @@
             </goals>
             <configuration>
               <groups>oldest-hadoop</groups>
+              <skip>${skip.matrix}</skip>
               <!-- Its WebHDFS server does not start on Java 17 without the opening. -->
               <argLine>-Xmx4g -XX:+UseParallelGC --add-opens java.base/java.lang=ALL-UNNAMED</argLine>
               <reportNameSuffix>${oldest.hadoop.version}</reportNameSuffix>
@@ -578,6 +633,23 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>matrix</id>
+      <properties>
+        <skip.usual>true</skip.usual>
+        <skip.matrix>false</skip.matrix>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <skip>true</skip>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <!-- The native kernel. The script says so and succeeds where it cannot build one. -->
       <id>native</id>

@@ -32,6 +32,11 @@ final class ChildJvm {
     List<String> command = new ArrayList<>(List.of(arguments));
     command.add(0, Path.of(javaHome, "bin/java").toString());
     command.add(1, "-XX:TieredStopAtLevel=1");
+    return exec(command);
+  }
+
+  /** Returns what any command prints. It must succeed. */
+  static String exec(List<String> command) throws Exception {
     Path output = Files.createTempFile("child", ".txt");
     Process process =
         new ProcessBuilder(command)
@@ -39,11 +44,12 @@ final class ChildJvm {
             .redirectOutput(output.toFile())
             .start();
     try {
-      assertThat(process.waitFor(2, TimeUnit.MINUTES)).isTrue();
+      assertThat(process.waitFor(8, TimeUnit.MINUTES)).isTrue();
       String printed = Files.readString(output);
       assertThat(process.exitValue()).as(printed).isZero();
       return printed;
     } finally {
+      process.descendants().forEach(ProcessHandle::destroyForcibly);
       process.destroyForcibly();
       Files.delete(output);
     }

@@ -29,7 +29,9 @@ class HadoopVersionIT {
   @Test
   void allThatTheJarLinksToIsThere() throws Exception {
     Linkage linkage = new Linkage(jarOf(ErasureCodes.class), getClass().getClassLoader());
-    assertThat(linkage.broken(name -> true)).isEmpty();
+    // The older class paths have no MapReduce.
+    boolean jobs = getClass().getResource("/org/apache/hadoop/mapreduce/Job.class") != null;
+    assertThat(linkage.broken(name -> jobs || !name.startsWith("io/ecmend/cli/job/"))).isEmpty();
   }
 
   /** A hook looks up all that it reflects on as it starts. */

@@ -7,10 +7,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.ecmend.cli.Run;
 import io.ecmend.hadoop.stripe.GroupReader;
 import io.ecmend.hadoop.transfer.RangeStatus;
+import io.ecmend.it.cli.Trees;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
+import java.security.PrivilegedAction;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.List;
@@ -75,6 +77,8 @@ class SecureClusterIT {
     // Lets the web pages stay on plain HTTP, which has no bearing on data transfer.
     conf.setBoolean("ignore.secure.ports.for.testing", true);
     conf.set("hadoop.security.key.provider.path", "jceks://file" + new File(home, "keys.jceks"));
+    conf.set("hadoop.proxyuser.hdfs.hosts", "*");
+    conf.set("hadoop.proxyuser.hdfs.users", "guest");
     UserGroupInformation.setConfiguration(conf);
   }
 
@@ -169,7 +173,33 @@ class SecureClusterIT {
           file.repair();
         }
       }
+      convertsInAZone(cluster);
     }
+  }
+
+  /** The superuser copies the encrypted bytes, and an owner decrypts and encrypts them. */
+  private static void convertsInAZone(Cluster cluster) throws Exception {
+    Path zone = Trees.newTree(cluster);
+    cluster.fs.createEncryptionZone(zone, "key");
+    Path file = Trees.write(cluster.fs, new Path(zone, "file"), 3 * MIB);
+    var before = Trees.describe(cluster.fs, zone);
+    String site = save(cluster.conf);
+    Run run = Run.of("convert", "-conf", site, "" + zone, "--policy", "PYRAMID-6-4");
+    assertThat(run.exit().code()).as(run.out() + run.err()).isZero();
+    assertThat(Trees.describe(cluster.fs, zone)).isEqualTo(before);
+
+    cluster.fs.setOwner(zone, "guest", "guests");
+    cluster.fs.setOwner(file, "guest", "guests");
+    UserGroupInformation guest =
+        UserGroupInformation.createProxyUserForTesting(
+            "guest", UserGroupInformation.getLoginUser(), new String[] {"guests"});
+    run =
+        guest.doAs(
+            (PrivilegedAction<Run>)
+                () -> Run.of("convert", "-conf", site, "" + zone, "--policy", HASHTAG));
+    assertThat(run.exit().code()).as(run.out() + run.err()).isZero();
+    assertThat(Trees.policyOf(cluster.fs, file)).isEqualTo(HASHTAG);
+    assertThat(Trees.read(cluster.fs, file)).isEqualTo(StoredFile.randomBytes(3 * MIB));
   }
 
   private static String save(Configuration conf) throws IOException {

@@ -2,6 +2,7 @@ package io.ecmend.it.cli;
 
 import static io.ecmend.it.Cluster.BLOCK_SIZE;
 import static io.ecmend.it.Cluster.MIB;
+import static io.ecmend.it.cli.Trees.alter;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -11,15 +12,12 @@ import io.ecmend.cli.common.Policies;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.it.Cluster;
 import io.ecmend.it.StoredFile;
-import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
-import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataOutputStream;
-import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsDatasetUtil;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -47,17 +45,6 @@ class VerifyIT {
     List<String> bad = new ArrayList<>();
     group.get("badBlocks").forEach(b -> bad.add(b.get("index") + " " + b.get("fault").asText()));
     return bad;
-  }
-
-  /** Changes a byte and makes the checksums fit, as a wrong rebuild would. */
-  private static void alter(StoredFile file, Replica replica, int offset) throws IOException {
-    file.corrupt(replica, offset);
-    File block = file.blockFile(replica).toFile();
-    File meta = FsDatasetUtil.findMetaFile(block);
-    File fresh = new File(meta + ".new");
-    FsDatasetUtil.computeChecksum(meta, fresh, block, 4096, new Configuration());
-    Files.write(meta.toPath(), Files.readAllBytes(fresh.toPath()));
-    Files.delete(fresh.toPath());
   }
 
   @ParameterizedTest

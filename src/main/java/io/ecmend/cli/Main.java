@@ -12,8 +12,10 @@ import io.ecmend.cli.common.Logs;
 import io.ecmend.cli.common.Syntax;
 import io.ecmend.cli.common.Table;
 import io.ecmend.cli.common.Text;
+import io.ecmend.cli.convert.ConvertCommand;
 import io.ecmend.cli.demo.DemoCommand;
 import io.ecmend.cli.doctor.DoctorCommand;
+import io.ecmend.cli.usage.UsageCommand;
 import io.ecmend.cli.verify.VerifyCommand;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import java.io.IOException;
@@ -31,6 +33,8 @@ public final class Main {
           new CompareCommand(),
           new ExplainCommand(),
           new DoctorCommand(),
+          new UsageCommand(),
+          new ConvertCommand(),
           new VerifyCommand(),
           new BenchCommand());
 

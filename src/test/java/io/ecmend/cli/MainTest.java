@@ -14,7 +14,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class MainTest {
   @ParameterizedTest
-  @ValueSource(strings = {"demo", "compare", "explain", "doctor", "verify", "bench"})
+  @ValueSource(
+      strings = {"demo", "compare", "explain", "doctor", "usage", "convert", "verify", "bench"})
   void everyCommandHasHelpWithAnExample(String command) {
     Run help = Run.of(command, "--help");
     assertThat(help.exit()).isEqualTo(Exit.OK);
@@ -55,6 +56,16 @@ class MainTest {
         "verify /a -fs file:///          | is not an HDFS",
         "verify /a -conf no-such.xml     | no such file",
         "verify /a -D novalue            | KEY=VALUE",
+        "verify /a --keep /b             | go with --repair",
+        "verify /a --maps 2              | goes with --mapreduce",
+        "verify /a --threads 0           | from 1 to 256",
+        "convert /a                      | needs --policy",
+        "convert --policy rs-6-3         | needs a path",
+        "convert /a --policy hashtg9-6-3 | did you mean HASHTAG9-6-3?",
+        "convert /a --policy replicate --idle 5 | such as 90s",
+        "convert /a --policy replicate --min-size -1 | such as 64m",
+        "convert /a --policy replicate --bandwidth 999999999999t | such as 64m",
+        "usage                           | needs a path",
         "doctor a.xml b.xml              | one policy file",
         "bench                           | bench repair",
         "bench repair --repeats 0        | from 1 to 1000",

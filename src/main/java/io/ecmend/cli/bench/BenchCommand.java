@@ -23,12 +23,9 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
@@ -109,16 +106,11 @@ public final class BenchCommand implements Command {
   }
 
   private static long size(String text) {
-    Matcher size = Pattern.compile("(?i)([1-9]\\d{0,9})\\s*(?:([kmg])(?:i?b)?)?").matcher(text);
-    if (!size.matches()) {
-      throw Failure.usage("--block-size takes a size such as 64m, not \"" + text + "\"");
+    long bytes = Arguments.size(BLOCK_SIZE, text);
+    if (bytes == 0 || bytes > 64L << 30) {
+      throw Failure.usage("--block-size takes a size such as 64m, of at most 64g, not " + text);
     }
-    String unit = Objects.toString(size.group(2), " ").toLowerCase(Locale.ROOT);
-    double bytes = Double.parseDouble(size.group(1)) * Math.pow(1024, " kmg".indexOf(unit));
-    if (bytes > (double) (64L << 30)) {
-      throw Failure.usage("--block-size takes at most 64g, not " + text);
-    }
-    return (long) bytes;
+    return bytes;
   }
 
   private static void checkFit(ErasureCodingPolicy policy, long size, List<DatanodeInfo> nodes) {

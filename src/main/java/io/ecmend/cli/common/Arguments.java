@@ -1,14 +1,19 @@
 package io.ecmend.cli.common;
 
 import io.ecmend.cli.common.Syntax.Option;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
@@ -17,10 +22,12 @@ import org.apache.hadoop.hdfs.HdfsConfiguration;
 /** A parsed command line. Options may come anywhere before {@code --}, Hadoop's included. */
 public final class Arguments {
   private final Map<Option, List<String>> given = new HashMap<>();
+  private final List<String> words;
   private final List<String> operands = new ArrayList<>();
 
   /** Parses the words after the command's name, or throws a {@link Failure} that says why not. */
   public Arguments(Syntax syntax, List<String> words) {
+    this.words = List.copyOf(words);
     Deque<String> left = new ArrayDeque<>(words);
     while (!left.isEmpty()) {
       String word = left.removeFirst();
@@ -90,6 +97,11 @@ public final class Arguments {
     return at;
   }
 
+  /** All the words. */
+  public List<String> words() {
+    return words;
+  }
+
   /** The words that are no options. */
   public List<String> operands() {
     return List.copyOf(operands);
@@ -125,6 +137,35 @@ public final class Arguments {
           "%s takes numbers from %d to %d, not \"%s\"".formatted(option.name(), least, most, text));
     }
     return Integer.parseInt(text);
+  }
+
+  /** A number of bytes, such as {@code 64m} or {@code 2 GiB}. */
+  public static long size(Option option, String text) {
+    Matcher size = Pattern.compile("(?i)(\\d{1,15})\\s*(?:([kmgt])i?)?b?").matcher(text.strip());
+    if (size.matches()) {
+      String unit = Objects.toString(size.group(2), " ").toLowerCase(Locale.ROOT);
+      int shift = 10 * " kmgt".indexOf(unit);
+      long number = Long.parseLong(size.group(1));
+      if (number <= Long.MAX_VALUE >> shift) {
+        return number << shift;
+      }
+    }
+    throw Failure.usage("%s takes a size such as 64m, not \"%s\"".formatted(option.name(), text));
+  }
+
+  /** A time with its unit, such as {@code 90s}, {@code 30m}, {@code 12h} or {@code 7d}; or 0. */
+  public static Duration duration(Option option, String text) {
+    Matcher time =
+        Pattern.compile("0|(\\d{1,6})\\s*([smhd])").matcher(text.strip().toLowerCase(Locale.ROOT));
+    if (!time.matches()) {
+      throw Failure.usage(
+          "%s takes a time such as 90s, 30m, 12h or 7d, not \"%s\"".formatted(option.name(), text));
+    }
+    long[] seconds = {1, 60, 3600, 86_400};
+    return time.group(1) == null
+        ? Duration.ZERO
+        : Duration.ofSeconds(
+            Long.parseLong(time.group(1)) * seconds["smhd".indexOf(time.group(2))]);
   }
 
   /** The machine's Hadoop configuration, with the generic options applied. */

@@ -1,5 +1,6 @@
 package io.ecmend.cli.common;
 
+import io.ecmend.hadoop.client.EcmendFileSystem;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.FileNotFoundException;
@@ -7,6 +8,7 @@ import java.io.IOException;
 import java.net.URI;
 import java.util.BitSet;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CommonConfigurationKeysPublic;
 import org.apache.hadoop.fs.FileSystem;
@@ -31,8 +33,8 @@ public final class Hdfs {
   }
 
   /**
-   * Connects with Hadoop's own client, which works even where {@code fs.hdfs.impl} is wrong. It is
-   * outside Hadoop's cache, so it is still open when a shutdown hook cleans up.
+   * Connects with ecmend's client, whatever {@code fs.hdfs.impl} says. It is outside Hadoop's
+   * cache, so it is still open when a shutdown hook cleans up.
    */
   public static DistributedFileSystem connect(URI uri, Configuration given) throws IOException {
     if (!"hdfs".equals(uri.getScheme())) {
@@ -41,13 +43,13 @@ public final class Hdfs {
     }
     Configuration conf = new Configuration(given);
     // Hadoop's defaults wait a quarter of an hour for a NameNode that does not answer.
-    overrideDefault(conf, CommonConfigurationKeysPublic.IPC_CLIENT_CONNECT_MAX_RETRIES_KEY, 1);
+    overrideDefault(conf, CommonConfigurationKeysPublic.IPC_CLIENT_CONNECT_MAX_RETRIES_KEY, "1");
     overrideDefault(
         conf,
         CommonConfigurationKeysPublic.IPC_CLIENT_CONNECT_MAX_RETRIES_ON_SOCKET_TIMEOUTS_KEY,
-        0);
+        "0");
     UserGroupInformation.setConfiguration(conf);
-    DistributedFileSystem fs = new DistributedFileSystem();
+    DistributedFileSystem fs = new EcmendFileSystem();
     try {
       fs.initialize(uri, conf);
       fs.getServerDefaults();
@@ -58,10 +60,11 @@ public final class Hdfs {
     }
   }
 
-  private static void overrideDefault(Configuration conf, String key, int value) {
+  /** Changes a setting that the operator has left at Hadoop's default. */
+  public static void overrideDefault(Configuration conf, String key, String value) {
     String[] sources = conf.getPropertySources(key);
-    if (sources == null || List.of(sources).equals(List.of("core-default.xml"))) {
-      conf.setInt(key, value);
+    if (sources == null || Stream.of(sources).allMatch(source -> source.endsWith("-default.xml"))) {
+      conf.set(key, value);
     }
   }
 

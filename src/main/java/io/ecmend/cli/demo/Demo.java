@@ -7,7 +7,9 @@ import io.ecmend.cli.common.Payload;
 import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.common.Text;
 import io.ecmend.cli.common.Wait;
-import io.ecmend.cli.verify.Verifier;
+import io.ecmend.cli.tree.Meter;
+import io.ecmend.cli.verify.FileCheck;
+import io.ecmend.cli.verify.GroupReport;
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
 import java.io.InputStream;
@@ -16,8 +18,10 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
@@ -182,14 +186,15 @@ final class Demo {
         }
       }
     }
-    Verifier verifier =
-        new Verifier(wait.console(), group -> group.lines().forEach(wait.console()::line));
-    verifier.visit(fs, fs.getFileStatus(directory(policy)));
-    Verifier.Summary parity = verifier.summary();
-    if (!parity.faults().isEmpty()
-        || parity.files() != files.size()
-        || !parity.errors().isEmpty()) {
-      throw new Failure(Exit.FAULT, "the parity under " + policy.getName() + " does not check out");
+    FileCheck check = new FileCheck();
+    for (FileStatus file : fs.listStatus(directory(policy))) {
+      List<GroupReport> faults =
+          check.faultsOf(fs, file.getPath(), new Meter(new LongAdder(), null));
+      if (!faults.isEmpty()) {
+        faults.forEach(group -> group.lines().forEach(wait.console()::line));
+        throw new Failure(
+            Exit.FAULT, "the parity under " + policy.getName() + " does not check out");
+      }
     }
   }
 

@@ -1,5 +1,6 @@
 package io.ecmend.cli.verify;
 
+import io.ecmend.cli.tree.Meter;
 import io.ecmend.hadoop.stripe.Connection;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.stripe.Transport;
@@ -22,8 +23,10 @@ final class ScanTransport implements Transport {
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-fetch-%d").build());
 
   private final ClientDialer dialer;
+  private final Meter meter;
 
-  ScanTransport(DistributedFileSystem fs, LocatedStripedBlock group) {
+  ScanTransport(DistributedFileSystem fs, LocatedStripedBlock group, Meter meter) {
+    this.meter = meter;
     dialer = new ClientDialer(fs.getClient(), fs.getConf(), () -> group);
   }
 
@@ -50,6 +53,11 @@ final class ScanTransport implements Transport {
   @Override
   public long patienceMillis() {
     return dialer.client().getConf().getSocketTimeout();
+  }
+
+  @Override
+  public void throttle(long bytes) {
+    meter.throttle(bytes);
   }
 
   @Override

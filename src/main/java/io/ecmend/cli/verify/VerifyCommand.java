@@ -1,88 +1,166 @@
 package io.ecmend.cli.verify;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.ecmend.cli.common.Arguments;
-import io.ecmend.cli.common.Command;
 import io.ecmend.cli.common.Console;
 import io.ecmend.cli.common.Exit;
 import io.ecmend.cli.common.Failure;
-import io.ecmend.cli.common.Mounts;
+import io.ecmend.cli.common.LocalFiles;
 import io.ecmend.cli.common.Syntax;
+import io.ecmend.cli.common.Syntax.Option;
 import io.ecmend.cli.common.Text;
-import io.ecmend.cli.verify.Verifier.Summary;
+import io.ecmend.cli.job.Jobs;
+import io.ecmend.cli.tree.Bookmark;
+import io.ecmend.cli.tree.Chore;
+import io.ecmend.cli.tree.Report;
+import io.ecmend.cli.tree.Run;
+import io.ecmend.cli.tree.TreeCommand;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.Path;
 
 /** {@code ecmend verify}. */
-public final class VerifyCommand implements Command {
+public final class VerifyCommand implements TreeCommand {
+  private static final Option REPAIR =
+      new Option("--repair", "", "have blocks rebuilt that are wrong beyond doubt");
+  private static final Option KEEP =
+      new Option("--keep", "DIR", "where --repair keeps altered blocks (default: ecmend-kept)");
+  private static final Option WAIT =
+      new Option("--wait", "DURATION", "how long --repair waits for each group (default: 10m)");
+  private static final Option RESUME =
+      new Option("--resume", "FILE", "keep the place in a local file, and go on from there");
+
+  /** A path that was not checked, or not to its end. */
+  record Omission(String path, String reason) {}
+
+  /** The JSON. */
+  record Summary(
+      long files,
+      long groups,
+      long bytes,
+      long replicatedFiles,
+      List<JsonNode> faults,
+      List<JsonNode> repairs,
+      List<Omission> skipped,
+      List<Omission> errors) {}
+
   @Override
   public Syntax syntax() {
     return new Syntax(
         "verify",
         "PATH...",
-        "check the parity of stored files",
+        "check the parity of stored files, and mend them",
         """
         Reads every block of the files, and of all files below the directories, and checks the
         parity, under ecmend's policies and Hadoop's RS and XOR. It names each bad block where the
-        code can tell, and says whether its group is recoverable. It changes nothing and reports
-        nothing to the NameNode. Exits with 1 if a group has a fault, else with 3 if a path could
-        not be checked.
+        code can tell, and says whether its group is recoverable. Without --repair it changes
+        nothing and reports nothing to the NameNode. Exits with 1 if a group has a fault that is not
+        mended, else with 3 if a path could not be checked.
         """,
-        List.of(Syntax.JSON),
+        List.of(REPAIR, KEEP, WAIT, THREADS, BANDWIDTH, RESUME, MAPREDUCE, MAPS, Syntax.JSON),
         /* usesCluster= */ true,
         "ecmend verify /archive '/logs/2025-*'");
   }
 
   @Override
-  public Exit run(Arguments arguments, Console console) throws IOException {
-    if (arguments.operands().isEmpty() || arguments.operands().contains("")) {
-      throw Failure.usage("verify needs a path, as in: " + syntax().example());
-    }
-    boolean json = arguments.has(Syntax.JSON);
-    Configuration conf = arguments.configuration();
-    Verifier verifier =
-        new Verifier(console, json ? group -> {} : group -> group.lines().forEach(console::line));
-    try (Mounts mounts = new Mounts(conf)) {
-      for (String operand : arguments.operands()) {
-        try {
-          for (FileStatus match : mounts.find(operand)) {
-            verifier.visit(mounts.clusterOf(match.getPath()), match);
-          }
-        } catch (IOException | IllegalArgumentException e) {
-          verifier.failed(operand, Text.reason(e));
-        }
+  public Chore chore(Arguments arguments, Configuration conf, String run) {
+    if (!arguments.has(REPAIR)) {
+      if (arguments.has(KEEP) || arguments.has(WAIT)) {
+        throw Failure.usage("--keep and --wait go with --repair");
       }
+      return new Verification(null, run);
     }
-    Summary summary = verifier.summary();
-    if (json) {
-      console.json(summary);
-    } else {
-      print(summary, console);
-    }
-    if (!summary.faults().isEmpty()) {
-      return Exit.FAULT;
-    }
-    return summary.errors().isEmpty() ? Exit.OK : Exit.ERROR;
+    Duration patience =
+        arguments
+            .value(WAIT)
+            .map(text -> Arguments.duration(WAIT, text))
+            .orElse(Duration.ofMinutes(10));
+    return new Verification(
+        new Mender(new Path(arguments.value(KEEP).orElse("ecmend-kept")), patience), run);
   }
 
-  private static void print(Summary summary, Console console) {
-    summary.skipped().forEach(file -> console.line(file.path() + ": skipped: " + file.reason()));
-    summary.errors().forEach(file -> console.line(file.path() + ": NOT CHECKED: " + file.reason()));
-    if (summary.replicatedFiles() > 0) {
-      console.line(
-          "Passed over "
-              + Text.count(summary.replicatedFiles(), "file")
-              + " without erasure coding.");
+  @Override
+  public List<String> lines(Report.Note note) {
+    return switch (note.kind()) {
+      case Report.ERROR -> List.of(note.path() + ": NOT CHECKED: " + note.text());
+      case Verification.SKIPPED -> List.of(note.path() + ": skipped: " + note.text());
+      default -> note.text().lines().toList();
+    };
+  }
+
+  @Override
+  public int mostNotes() {
+    return Integer.MAX_VALUE;
+  }
+
+  @Override
+  public Exit run(Arguments arguments, Console console) throws IOException, InterruptedException {
+    if (arguments.has(RESUME) && arguments.has(MAPREDUCE)) {
+      throw Failure.usage("--resume is for one process; a job repeats a failed task by itself");
     }
+    Bookmark bookmark =
+        new Bookmark(arguments.value(RESUME).map(LocalFiles::writable).orElse(null));
+    try (Run run = new Run(this, arguments, console)) {
+      if (arguments.has(MAPREDUCE)) {
+        Jobs.run(run);
+      } else {
+        run.walk(run.roots(), bookmark);
+      }
+      Report report = run.report;
+      if (arguments.has(Syntax.JSON)) {
+        console.json(summary(report));
+      } else {
+        print(report, console);
+      }
+      if (report.get(Verification.FAULT) > report.get(Verification.MENDED)) {
+        return Exit.FAULT;
+      }
+      return report.get(Report.ERROR) == 0 ? Exit.OK : Exit.ERROR;
+    }
+  }
+
+  private static Summary summary(Report report) {
+    return new Summary(
+        report.get(Verification.FILES),
+        report.get(Verification.GROUPS),
+        report.get(Verification.BYTES),
+        report.get(Verification.REPLICATED),
+        details(report, Verification.FAULT),
+        details(report, Verification.MENDED, Verification.NOT_MENDED),
+        omissions(report, Verification.SKIPPED),
+        omissions(report, Report.ERROR));
+  }
+
+  private static List<JsonNode> details(Report report, String... kinds) {
+    return report.notes().stream()
+        .filter(note -> List.of(kinds).contains(note.kind()))
+        .map(Report.Note::detail)
+        .toList();
+  }
+
+  private static List<Omission> omissions(Report report, String kind) {
+    return report.notesOf(kind).stream()
+        .map(n -> new Omission(n.path(), n.text()))
+        .distinct()
+        .toList();
+  }
+
+  private static void print(Report report, Console console) {
+    if (report.get(Verification.REPLICATED) > 0) {
+      String files = Text.count(report.get(Verification.REPLICATED), "file");
+      console.line("Passed over " + files + " without erasure coding.");
+    }
+    long faults = report.get(Verification.FAULT);
+    long mended = report.get(Verification.MENDED);
     console.line(
-        "Checked %s in %s, %s: %s."
+        "Checked %s in %s, %s: %s%s."
             .formatted(
-                Text.count(summary.groups(), "block group"),
-                Text.count(summary.files(), "file"),
-                Text.bytes(summary.bytes()),
-                summary.faults().isEmpty()
-                    ? "no faults"
-                    : "faults in " + Text.count(summary.faults().size(), "group")));
+                Text.count(report.get(Verification.GROUPS), "block group"),
+                Text.count(report.get(Verification.FILES), "file"),
+                Text.bytes(report.get(Verification.BYTES)),
+                faults == 0 ? "no faults" : "faults in " + Text.count(faults, "group"),
+                mended == 0 ? "" : ", " + mended + " mended"));
   }
 }

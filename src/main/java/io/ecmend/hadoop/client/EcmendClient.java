@@ -49,6 +49,7 @@ public final class EcmendClient extends DFSClient {
   }
 
   private final Configuration conf;
+  private final OpenedPaths opened = new OpenedPaths();
 
   /** A client that has not connected yet. */
   public EcmendClient(URI uri, Configuration conf, FileSystem.@Nullable Statistics statistics)
@@ -70,7 +71,18 @@ public final class EcmendClient extends DFSClient {
   @Override
   public DFSInputStream open(String src, int bufferSize, boolean verifyChecksum)
       throws IOException {
-    return planned(super.open(src, bufferSize, verifyChecksum), src, verifyChecksum);
+    String own = OpenedPaths.fresh(src);
+    DFSInputStream stock = super.open(own, bufferSize, verifyChecksum);
+    opened.add(own, EcmendInputStreamBase.blocksOf(stock));
+    return planned(stock, src, verifyChecksum);
+  }
+
+  /** Hadoop's streams ask here for the blocks that they have not located yet. */
+  @Override
+  public LocatedBlocks getLocatedBlocks(String src, long start, long length) throws IOException {
+    LocatedBlocks located = super.getLocatedBlocks(src, start, length);
+    opened.check(src, located);
+    return located;
   }
 
   @Override

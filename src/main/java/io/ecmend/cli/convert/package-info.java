@@ -1,0 +1,5 @@
+/** {@code ecmend convert}. Internal: it may change in any release. */
+@NullMarked
+package io.ecmend.cli.convert;
+
+import org.jspecify.annotations.NullMarked;

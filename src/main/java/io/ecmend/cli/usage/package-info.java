@@ -1,0 +1,5 @@
+/** {@code ecmend usage}. Internal: it may change in any release. */
+@NullMarked
+package io.ecmend.cli.usage;
+
+import org.jspecify.annotations.NullMarked;
