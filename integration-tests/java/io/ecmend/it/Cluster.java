@@ -169,7 +169,9 @@ public final class Cluster implements AutoCloseable {
 
   /** A client that has the jar but none of the settings. */
   public DistributedFileSystem stockClient() throws IOException {
-    return (DistributedFileSystem) FileSystem.newInstance(fs.getUri(), new HdfsConfiguration());
+    Configuration stock = new HdfsConfiguration();
+    stock.setLong("dfs.blocksize", BLOCK_SIZE);
+    return (DistributedFileSystem) FileSystem.newInstance(fs.getUri(), stock);
   }
 
   public DataNode dataNode(DatanodeInfo node) {

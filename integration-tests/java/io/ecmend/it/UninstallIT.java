@@ -51,6 +51,10 @@ class UninstallIT {
 
       follow(cluster, "Move data in");
       assertThat(Trees.policyOf(cluster.fs, file)).isEqualTo("HASHTAG9-6-3-1024k");
+      // The edits of a swap by inode must replay.
+      cluster.mini.restartNameNode(/* waitActive= */ true);
+      cluster.mini.triggerBlockReports();
+      assertThat(Trees.describe(cluster.fs, new Path("/archive"))).isEqualTo(before);
       follow(cluster, "Move data back out");
       assertThat(Trees.policyOf(cluster.fs, file)).isEqualTo("RS-6-3-1024k");
       follow(cluster, "Move data in");

@@ -87,9 +87,8 @@ class ConvertIT {
       Run run = convert(policy, "--min-size", "0");
       assertThat(run.exit()).as(run.out() + run.err()).isEqualTo(Exit.OK);
       assertThat(run.json().get("files").asInt()).isEqualTo(4);
-      assertThat(run.json().get("spaceAfter"))
-          .isEqualTo(dry.json().get("spaceAfter"))
-          .extracting(JsonNode::asLong)
+      assertThat(run.json().get("spaceAfter").asLong())
+          .isEqualTo(dry.json().get("spaceAfter").asLong())
           .isEqualTo(fs.getContentSummary(tree).getSpaceConsumed());
       assertThat(describe(fs, tree)).isEqualTo(before);
       for (String path : before.keySet()) {
@@ -149,8 +148,12 @@ class ConvertIT {
     Run run =
         UserGroupInformation.createUserForTesting("guest", new String[] {"guests"})
             .doAs((PrivilegedAction<Run>) () -> convert(HASHTAG));
-    assertThat(run.exit()).as(run.out()).isEqualTo(Exit.OK);
+    assertThat(run.exit()).as(run.out() + run.err()).isEqualTo(Exit.OK);
     assertThat(policyOf(fs, file)).isEqualTo(HASHTAG);
+    Run usage =
+        UserGroupInformation.createUserForTesting("guest", new String[] {"guests"})
+            .doAs((PrivilegedAction<Run>) () -> ecmend(cluster, "usage", tree));
+    assertThat(usage.out()).as(usage.err()).contains("here need ecmend");
     assertThat(describe(fs, tree)).isEqualTo(before);
   }
 

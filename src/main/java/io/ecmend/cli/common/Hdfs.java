@@ -16,12 +16,16 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.HdfsConstants.DatanodeReportType;
 import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.apache.hadoop.io.IOUtils;
+import org.apache.hadoop.ipc.RemoteException;
+import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.security.UserGroupInformation;
+import org.jspecify.annotations.Nullable;
 
 /** The commands' way to a NameNode. */
 public final class Hdfs {
@@ -122,5 +126,18 @@ public final class Hdfs {
             replicas.stream()
                 .map(bad -> new LocatedBlock(bad.block(), new DatanodeInfo[] {bad.node()}))
                 .toArray(LocatedBlock[]::new));
+  }
+
+  /** The live DataNodes; null if this user may not ask. */
+  public static @Nullable List<DatanodeInfo> liveDataNodes(DistributedFileSystem fs)
+      throws IOException {
+    try {
+      return List.of(fs.getDataNodeStats(DatanodeReportType.LIVE));
+    } catch (RemoteException e) {
+      if (e.unwrapRemoteException() instanceof AccessControlException) {
+        return null;
+      }
+      throw e;
+    }
   }
 }

@@ -50,19 +50,21 @@ final class Swap {
   void run(Target target, FileCheck parity, Meter meter, boolean mindsReaders)
       throws IOException, InterruptedException {
     String copyPath = workshop.copyOf(attempt);
+    // The NameNode takes no id in a raw path, so each use is followed by a look at the id.
+    String source = view + entry.path();
     boolean leased = false;
     try {
-      Attributes attributes = Attributes.of(client, view + file.path(), original);
+      Attributes attributes = Attributes.of(client, source, original);
       workshop.open();
       Copy copy = new Copy(entry.fs(), target, original, view + copyPath, meter);
-      copy.write(view + file.path());
+      copy.write(source);
       copy.check(parity);
       long accessed = unchanged().getAccessTime();
       attributes.applyTo(client, view + copyPath, accessed);
 
       leased = true;
       workshop.takeLease(attempt);
-      boolean same = attributes.equals(Attributes.of(client, view + file.path(), unchanged()));
+      boolean same = attributes.equals(Attributes.of(client, source, unchanged()));
       // Last of all, since under a snapshot only this keeps the rename from hitting a newer file.
       long accessedNow = unchanged().getAccessTime();
       if (!same) {
@@ -87,20 +89,16 @@ final class Swap {
   }
 
   private HdfsFileStatus unchanged() throws IOException {
-    HdfsFileStatus now = file.status();
+    HdfsFileStatus now = client.getFileInfo(entry.path());
     if (now == null) {
-      throw gone();
+      throw new PassedOver(file.status() == null ? Reason.GONE : Reason.CHANGED);
     }
-    if (now.getLen() != original.getLen()
+    if (now.getFileId() != file.id()
+        || now.getLen() != original.getLen()
         || now.getModificationTime() != original.getModificationTime()) {
       throw new PassedOver(Reason.CHANGED);
     }
     return now;
-  }
-
-  private PassedOver gone() throws IOException {
-    HdfsFileStatus successor = client.getFileInfo(entry.path());
-    return new PassedOver(successor == null ? Reason.GONE : Reason.CHANGED);
   }
 
   /** A failure that another writer or run has caused is none. */

@@ -1,20 +1,19 @@
 package io.ecmend.cli.convert;
 
 import io.ecmend.cli.common.Failure;
+import io.ecmend.cli.common.Hdfs;
 import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.common.Text;
 import java.io.IOException;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
-import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicyInfo;
-import org.apache.hadoop.hdfs.protocol.HdfsConstants.DatanodeReportType;
 import org.apache.hadoop.hdfs.protocol.SystemErasureCodingPolicies;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil;
-import org.apache.hadoop.security.AccessControlException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -93,18 +92,13 @@ public record Target(@Nullable ErasureCodingPolicy policy) {
               .formatted(name(), fs.getUri(), name()));
     }
     int needed = policy == null ? fs.getDefaultReplication() : Policies.blocks(policy);
-    try {
-      long live =
-          Stream.of(fs.getDataNodeStats(DatanodeReportType.LIVE))
-              .filter(DatanodeInfo::isInService)
-              .count();
-      if (live < needed) {
-        throw Failure.error(
-            "%s needs %s, and %s has %d in service"
-                .formatted(name(), Text.count(needed, "DataNode"), fs.getUri(), live));
-      }
-    } catch (AccessControlException onlyTheSuperuserMayAsk) {
-      // Each copy's check finds it out too.
+    List<DatanodeInfo> nodes = Hdfs.liveDataNodes(fs);
+    // For a user who may not ask, each copy's check finds it out.
+    long live = nodes == null ? needed : nodes.stream().filter(DatanodeInfo::isInService).count();
+    if (live < needed) {
+      throw Failure.error(
+          "%s needs %s, and %s has %d in service"
+              .formatted(name(), Text.count(needed, "DataNode"), fs.getUri(), live));
     }
   }
 }

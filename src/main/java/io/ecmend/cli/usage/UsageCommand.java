@@ -3,6 +3,7 @@ package io.ecmend.cli.usage;
 import io.ecmend.cli.common.Arguments;
 import io.ecmend.cli.common.Console;
 import io.ecmend.cli.common.Exit;
+import io.ecmend.cli.common.Hdfs;
 import io.ecmend.cli.common.Syntax;
 import io.ecmend.cli.common.Syntax.Option;
 import io.ecmend.cli.common.Table;
@@ -23,12 +24,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.function.ToLongFunction;
-import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.apache.hadoop.hdfs.protocol.HdfsConstants.DatanodeReportType;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.security.AccessControlException;
 import org.jspecify.annotations.Nullable;
 
@@ -195,15 +195,14 @@ public final class UsageCommand implements TreeCommand {
   /** Zero if the user may not ask. */
   private static int dataNodes(Run run) throws IOException {
     Set<String> nodes = new HashSet<>();
-    try {
-      for (DistributedFileSystem fs : run.roots().stream().map(Entry::fs).distinct().toList()) {
-        Stream.of(fs.getDataNodeStats(DatanodeReportType.LIVE))
-            .forEach(node -> nodes.add(node.getDatanodeUuid()));
+    for (DistributedFileSystem fs : run.roots().stream().map(Entry::fs).distinct().toList()) {
+      List<DatanodeInfo> live = Hdfs.liveDataNodes(fs);
+      if (live == null) {
+        return 0;
       }
-      return nodes.size();
-    } catch (AccessControlException e) {
-      return 0;
+      live.forEach(node -> nodes.add(node.getDatanodeUuid()));
     }
+    return nodes.size();
   }
 
   private static void print(Summary summary, Console console) {
