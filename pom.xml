@@ -129,6 +129,13 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <!-- MiniYARNCluster needs it, and its test jar does not bring it. -->
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcpkix-jdk18on</artifactId>
+      <version>1.82</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <!-- The Router is tested on the oldest Hadoop. -->
       <groupId>org.apache.hadoop</groupId>
       <artifactId>hadoop-hdfs-rbf</artifactId>
@@ -441,6 +448,12 @@
                 <exclude>org.apache.hadoop:*</exclude>
               </classpathDependencyExcludes>
               <additionalClasspathDependencies>
+                <additionalClasspathDependency>
+                  <!-- First, or ZooKeeper's older Netty would mix with the DataNode's. -->
+                  <groupId>io.netty</groupId>
+                  <artifactId>netty-all</artifactId>
+                  <version>4.1.89.Final</version>
+                </additionalClasspathDependency>
                 <additionalClasspathDependency>
                   <groupId>org.apache.hadoop</groupId>
                   <artifactId>hadoop-common</artifactId>

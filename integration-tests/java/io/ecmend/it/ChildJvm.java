@@ -44,8 +44,9 @@ final class ChildJvm {
             .redirectOutput(output.toFile())
             .start();
     try {
-      assertThat(process.waitFor(8, TimeUnit.MINUTES)).isTrue();
+      boolean ended = process.waitFor(8, TimeUnit.MINUTES);
       String printed = Files.readString(output);
+      assertThat(ended).as(printed).isTrue();
       assertThat(process.exitValue()).as(printed).isZero();
       return printed;
     } finally {

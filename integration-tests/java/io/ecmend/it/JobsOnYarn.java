@@ -71,7 +71,7 @@ public final class JobsOnYarn {
       run(cluster, jobSettings(yarn));
       System.out.println(DONE);
       exit = 0;
-    } catch (Exception | AssertionError e) {
+    } catch (Exception | Error e) {
       LoggerFactory.getLogger(JobsOnYarn.class).error("The jobs failed", e);
     }
     System.exit(exit);
