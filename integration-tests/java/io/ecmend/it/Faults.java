@@ -75,6 +75,12 @@ final class Faults extends DataNodeFaultInjector implements AutoCloseable {
     }
   }
 
+  /** For Hadoop 3.3, which lacks the hook above. */
+  @Override
+  public void delaySendingAckToUpstream(String upstream) {
+    delayWriteToDisk();
+  }
+
   @Override
   public void delayAckLastPacket() throws IOException {
     if (failLastPacket.test(index())) {

@@ -13,7 +13,6 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
@@ -44,8 +43,9 @@ class OtherClientsIT {
   private static final int JAVA_8 = 52;
 
   /** What a client never loads. */
-  private static final Predicate<String> CLIENT_SIDE =
-      name -> !name.matches("io/ecmend/(cli|hadoop/(datanode|namenode|ranges|web))/.*");
+  private static boolean isClientSide(String name) {
+    return !name.matches("io/ecmend/(cli|hadoop/(datanode|namenode|ranges|web))/.*");
+  }
 
   @TempDir static File probe;
   private static Cluster cluster;
@@ -143,10 +143,12 @@ class OtherClientsIT {
     try (URLClassLoader loader =
         new URLClassLoader(jars.toArray(URL[]::new), ClassLoader.getPlatformClassLoader())) {
       Linkage linkage = new Linkage(jar, loader);
-      assertThat(linkage.broken(CLIENT_SIDE)).isEmpty();
-      assertThat(linkage.overrides(CLIENT_SIDE))
+      assertThat(linkage.broken(OtherClientsIT::isClientSide)).isEmpty();
+      assertThat(linkage.overrides(OtherClientsIT::isClientSide))
           .isNotEmpty()
-          .isEqualTo(new Linkage(jar, getClass().getClassLoader()).overrides(CLIENT_SIDE));
+          .isEqualTo(
+              new Linkage(jar, getClass().getClassLoader())
+                  .overrides(OtherClientsIT::isClientSide));
     }
 
     Path written = new Path(cluster.directory("PYRAMID-6-4-1024k"), "file");

@@ -51,9 +51,7 @@ public final class Walk {
       try {
         for (FileStatus match : mounts.find(operand)) {
           DistributedFileSystem fs = mounts.clusterOf(match.getPath());
-          Path parent = match.getPath().getParent();
-          long modified = parent == null ? 0 : fs.getFileStatus(parent).getModificationTime();
-          roots.add(new Entry(fs, match, modified));
+          roots.add(new Entry(fs, match, modified(fs, match.getPath().getParent())));
         }
       } catch (IOException | IllegalArgumentException e) {
         report.note(Report.ERROR, operand, Text.reason(e));
@@ -64,6 +62,15 @@ public final class Walk {
     roots.removeIf(
         root -> liesIn(root.status().getPath(), all) || !taken.add(root.status().getPath()));
     return roots;
+  }
+
+  /** A Router may have no directory above a mount point. To HDFS, a time of -1 changes nothing. */
+  private static long modified(DistributedFileSystem fs, @Nullable Path directory) {
+    try {
+      return directory == null ? -1 : fs.getFileStatus(directory).getModificationTime();
+    } catch (IOException e) {
+      return -1;
+    }
   }
 
   /** No listing leads into a snapshot. */
