@@ -1,6 +1,7 @@
 /* The native methods of io.ecmend.bench.Isal. For the benchmark only: nothing is checked. */
-#include <isa-l/erasure_code.h>
+#include <isa-l.h>
 #include <jni.h>
+#include <stdio.h>
 
 #define METHOD(name) JNICALL Java_io_ecmend_bench_Isal_##name
 #define MAX_BLOCKS 32
@@ -12,11 +13,27 @@ static void locate(JNIEnv *env, jobjectArray buffers, jint count, unsigned char 
   }
 }
 
-JNIEXPORT void METHOD(expand)(JNIEnv *env, jclass type, jint columns, jint rows, jobject matrix,
-                              jobject tables) {
+JNIEXPORT jstring METHOD(version)(JNIEnv *env, jclass type) {
   (void)type;
-  ec_init_tables(columns, rows, (*env)->GetDirectBufferAddress(env, matrix),
-                 (*env)->GetDirectBufferAddress(env, tables));
+  char text[40];
+  snprintf(text, sizeof text, "%d.%d.%d", ISAL_MAJOR_VERSION, ISAL_MINOR_VERSION,
+           ISAL_PATCH_VERSION);
+  return (*env)->NewStringUTF(env, text);
+}
+
+JNIEXPORT void METHOD(expand)(JNIEnv *env, jclass type, jboolean avx2, jint columns, jint rows,
+                              jobject matrix, jobject tables) {
+  (void)type;
+  unsigned char *coefficients = (*env)->GetDirectBufferAddress(env, matrix);
+  unsigned char *expanded = (*env)->GetDirectBufferAddress(env, tables);
+  if (!avx2) {
+    ec_init_tables(columns, rows, coefficients, expanded);
+    return;
+  }
+  /* From 2.31 on, that call makes GFNI's tables where it can, which the AVX2 loop cannot use. */
+  for (jint i = 0; i < columns * rows; i++) {
+    gf_vect_mul_init(coefficients[i], expanded + 32 * i);
+  }
 }
 
 JNIEXPORT void METHOD(multiply)(JNIEnv *env, jclass type, jboolean avx2, jint columns, jint rows,

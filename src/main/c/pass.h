@@ -23,21 +23,30 @@
 /* Far enough to hide the second-level cache, near enough to stay in the first until used. */
 #define PREFETCH_DISTANCE 256
 
+/*
+ * Sub-packets a power of two apart all fall into one set of the first-level cache. With more
+ * sources than it has ways, a line fetched a step ahead is pushed out before its use, and fetched
+ * twice.
+ */
+static inline size_t lead_of(const int32_t *pass) {
+  return cache_ways > 0 && (size_t)pass[PASS_SHARED] > cache_ways ? 0 : PREFETCH_DISTANCE;
+}
+
 /* A prefetch never faults, but a pointer past its buffer would be undefined. */
-SPECIALIZED void prefetch(int width, const uint8_t *source) {
+SPECIALIZED void prefetch(int width, const uint8_t *source, size_t lead) {
   UNROLLED for (size_t end = LINE; end <= (size_t)width * sizeof(vector); end += LINE) {
-    __builtin_prefetch((const void *)((uintptr_t)source + PREFETCH_DISTANCE + end - LINE));
+    __builtin_prefetch((const void *)((uintptr_t)source + lead + end - LINE));
   }
 }
 
 /* Each term is an operand, then a coefficient for each row. Returns what follows the terms. */
 SPECIALIZED const union value *add_products(int rows, int width, int sources, vector (*sums)[WIDTH],
-                                            const union value *terms, size_t at) {
+                                            const union value *terms, size_t at, size_t lead) {
   multiplicand inputs[2][WIDTH];
   UNROLLED for (int s = 0; s < sources; s++) {
     const uint8_t *source = terms[s * (1 + rows)].bytes + at;
     if (rows > 1) {
-      prefetch(width, source);
+      prefetch(width, source, lead);
     }
     UNROLLED for (int v = 0; v < width; v++, source += sizeof(vector)) {
       inputs[s][v] = prepare(load(source));
@@ -56,11 +65,12 @@ SPECIALIZED const union value *add_products(int rows, int width, int sources, ve
 }
 
 SPECIALIZED const union value *add_scaled(int rows, int width, int32_t count, vector (*sums)[WIDTH],
-                                          const union value *terms, size_t at) {
+                                          const union value *terms, size_t at, size_t lead) {
   for (; count >= TERMS_AT_ONCE; count -= TERMS_AT_ONCE) {
-    terms = add_products(rows, width, TERMS_AT_ONCE, sums, terms, at);
+    terms = add_products(rows, width, TERMS_AT_ONCE, sums, terms, at, lead);
   }
-  return TERMS_AT_ONCE > 1 && count > 0 ? add_products(rows, width, 1, sums, terms, at) : terms;
+  return TERMS_AT_ONCE > 1 && count > 0 ? add_products(rows, width, 1, sums, terms, at, lead)
+                                        : terms;
 }
 
 SPECIALIZED const union value *add_plain(int width, int32_t count, vector *sum,
@@ -94,12 +104,12 @@ SPECIALIZED void step(int rows, int width, bool dense, const int32_t *pass, cons
     clear(width, sums[r]);
   }
   if (rows > 0) {
-    next = add_scaled(rows, width, pass[PASS_SHARED], sums, next, at);
+    next = add_scaled(rows, width, pass[PASS_SHARED], sums, next, at, lead_of(pass));
   }
   const int32_t *counts = pass + PASS_HEADER;
   UNROLLED for (int r = 0; r < rows; r++, counts += ROW_COUNTS) {
     if (!dense) {
-      next = add_scaled(1, width, counts[ROW_SCALED], sums + r, next, at);
+      next = add_scaled(1, width, counts[ROW_SCALED], sums + r, next, at, 0);
       next = add_plain(width, counts[ROW_PLAIN], sums[r], next, at);
     }
     store_sum(width, sums[r], next++->bytes + at);

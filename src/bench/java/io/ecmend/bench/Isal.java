@@ -25,7 +25,7 @@ public final class Isal {
     ByteBuffer flat = ByteBuffer.allocateDirect(k * outputBlocks.length);
     Arrays.stream(matrix).forEach(flat::put);
     tables = ByteBuffer.allocateDirect(TABLE_BYTES * (flat.capacity() + 2)).alignedSlice(64);
-    expand(k, outputBlocks.length, flat, tables);
+    expand(avx2, k, outputBlocks.length, flat, tables);
   }
 
   private static byte[][] generator(int k, int[] blocks) {
@@ -47,7 +47,11 @@ public final class Isal {
     multiply(avx2, inputs.length, outputs.length, tables, inputs, outputs, length);
   }
 
-  private static native void expand(int columns, int rows, ByteBuffer matrix, ByteBuffer tables);
+  /** The release that the benchmark was built with. */
+  static native String version();
+
+  private static native void expand(
+      boolean avx2, int columns, int rows, ByteBuffer matrix, ByteBuffer tables);
 
   private static native void multiply(
       boolean avx2,

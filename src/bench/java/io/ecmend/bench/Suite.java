@@ -44,7 +44,7 @@ public final class Suite {
       System.err.println("No row matches " + suite.pattern);
       System.exit(2);
     }
-    print("Java %s, kernels %s.", Runtime.version(), Kernels.available());
+    print("Java %s, kernels %s, ISA-L %s.", Runtime.version(), Kernels.available(), Isal.version());
     if (!rows.isEmpty()) {
       suite.printSpeeds(rows);
       suite.printAllocation();

@@ -20,11 +20,8 @@ final class NativeProgram {
   /** The tile of a program that reads nothing twice. */
   private static final int WHOLE_RUN = 1 << 30;
 
-  /** From 128 KiB on, malloc may map new pages for every run, which halves the speed. */
+  /** From 128 KiB on, malloc may map new pages. Only {@link #MIN_TILE} makes scratch outgrow it. */
   private static final int SCRATCH_BYTES = 96 << 10;
-
-  /** Scratch space may outgrow its share rather than make tiles shorter than this. */
-  private static final int MIN_SCRATCH_TILE = 1024;
 
   /** With {@link Schedule#MAX_SLOTS} temporaries, each still gets a line. */
   private static final int MAX_SCRATCH_BYTES = Schedule.MAX_SLOTS * LINE;
@@ -80,7 +77,7 @@ final class NativeProgram {
     int tile = CACHE_BYTES / Math.max(1, program.liveSlots());
     tile = Math.max(MIN_TILE, Math.min(MAX_TILE, tile));
     int scratchTiles = Math.max(1, program.scratchTiles());
-    tile = Math.min(tile, Math.max(MIN_SCRATCH_TILE, SCRATCH_BYTES / scratchTiles));
+    tile = Math.min(tile, Math.max(MIN_TILE, SCRATCH_BYTES / scratchTiles));
     return Integer.highestOneBit(Math.min(tile, MAX_SCRATCH_BYTES / scratchTiles));
   }
 
