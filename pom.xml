@@ -6,7 +6,7 @@
 
   <groupId>io.ecmend</groupId>
   <artifactId>ecmend</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <name>ecmend</name>
   <description>Erasure codes for HDFS that repair with less traffic</description>
 

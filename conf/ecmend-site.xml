@@ -35,15 +35,7 @@
 
   <!-- For programs that call CodecUtil.createEncoder and createDecoder. HDFS itself does not. -->
   <property>
-    <name>io.erasurecode.codec.hashtag2.coder</name>
-    <value>io.ecmend.hadoop.coder.EcmendCodec</value>
-  </property>
-  <property>
-    <name>io.erasurecode.codec.hashtag3.coder</name>
-    <value>io.ecmend.hadoop.coder.EcmendCodec</value>
-  </property>
-  <property>
-    <name>io.erasurecode.codec.hashtag4.coder</name>
+    <name>io.erasurecode.codec.hashtag9.coder</name>
     <value>io.ecmend.hadoop.coder.EcmendCodec</value>
   </property>
   <property>
@@ -51,11 +43,15 @@
     <value>io.ecmend.hadoop.coder.EcmendCodec</value>
   </property>
   <property>
-    <name>io.erasurecode.codec.hashtag8.coder</name>
+    <name>io.erasurecode.codec.hashtag3.coder</name>
     <value>io.ecmend.hadoop.coder.EcmendCodec</value>
   </property>
   <property>
-    <name>io.erasurecode.codec.hashtag9.coder</name>
+    <name>io.erasurecode.codec.hashtag2.coder</name>
+    <value>io.ecmend.hadoop.coder.EcmendCodec</value>
+  </property>
+  <property>
+    <name>io.erasurecode.codec.hashtag4.coder</name>
     <value>io.ecmend.hadoop.coder.EcmendCodec</value>
   </property>
   <property>
@@ -63,11 +59,15 @@
     <value>io.ecmend.hadoop.coder.EcmendCodec</value>
   </property>
   <property>
-    <name>io.erasurecode.codec.hashtag32.coder</name>
+    <name>io.erasurecode.codec.hashtag64.coder</name>
     <value>io.ecmend.hadoop.coder.EcmendCodec</value>
   </property>
   <property>
-    <name>io.erasurecode.codec.hashtag64.coder</name>
+    <name>io.erasurecode.codec.hashtag8.coder</name>
+    <value>io.ecmend.hadoop.coder.EcmendCodec</value>
+  </property>
+  <property>
+    <name>io.erasurecode.codec.hashtag32.coder</name>
     <value>io.ecmend.hadoop.coder.EcmendCodec</value>
   </property>
   <property>
@@ -112,6 +112,26 @@
   </property>
   <property>
     <name>io.erasurecode.codec.less4.coder</name>
+    <value>io.ecmend.hadoop.coder.EcmendCodec</value>
+  </property>
+  <property>
+    <name>io.erasurecode.codec.clay8.coder</name>
+    <value>io.ecmend.hadoop.coder.EcmendCodec</value>
+  </property>
+  <property>
+    <name>io.erasurecode.codec.clay9.coder</name>
+    <value>io.ecmend.hadoop.coder.EcmendCodec</value>
+  </property>
+  <property>
+    <name>io.erasurecode.codec.clay27.coder</name>
+    <value>io.ecmend.hadoop.coder.EcmendCodec</value>
+  </property>
+  <property>
+    <name>io.erasurecode.codec.clay16.coder</name>
+    <value>io.ecmend.hadoop.coder.EcmendCodec</value>
+  </property>
+  <property>
+    <name>io.erasurecode.codec.clay64.coder</name>
     <value>io.ecmend.hadoop.coder.EcmendCodec</value>
   </property>
 </configuration>

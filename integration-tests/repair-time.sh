@@ -9,6 +9,7 @@ Reruns the measurements of docs/repair-time.md, each row on a new cluster from c
 the loopback rows need root. Results and logs go to target/repair-time/ROW.
 
   block-6, block-10        one data block at 1 Gbit/s, k = 6 and k = 10
+  any-6, any-10            each data and parity block in turn at 1 Gbit/s
   loopback-6, loopback-10  one data block on uncapped loopback
   cold-6, cold-10          one data block from cold loop devices, at two sizes of read-ahead
   node-6, node-10          a killed DataNode at 1 Gbit/s
@@ -29,23 +30,25 @@ self=$(readlink -f "${BASH_SOURCE[0]}")
 here=$(dirname "$self")
 root=$(dirname "$here")
 cluster=$here/cluster.sh
-all=(block-6 block-10 loopback-6 loopback-10 cold-6 cold-10 node-6 node-10 rs-java busy-stock
-  busy-unhooked busy-tuned faults)
+all=(block-6 block-10 any-6 any-10 loopback-6 loopback-10 cold-6 cold-10 node-6 node-10 rs-java
+  busy-stock busy-unhooked busy-tuned faults)
 
 # Sets what a row measures, and on what cluster. One DataNode more than a group is enough.
 define() {
   local coder=rs_ecmend_native
-  options=() rate=1gbit repeats=6 block_mib=128 nodes=10
+  options=() rate=1gbit repeats=6 block_mib=128 nodes=10 lose=data
   case $1 in
   block-6) nodes=11 policies=RS-6-3,HASHTAG9-6-3,PIGGYBACK-6-3,PYRAMID-6-4,LESS3-6-3 ;;
   block-10) nodes=15 policies=RS-10-4,LESS4-10-4 ;;
-  loopback-6) rate=none policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
-  loopback-10) rate=none nodes=15 policies=RS-10-4,LESS4-10-4 ;;
-  cold-6) rate=none block_mib=64 policies=HASHTAG9-6-3 options=(--disks 4096) ;;
-  cold-10) rate=none nodes=15 block_mib=64 policies=LESS4-10-4 options=(--disks 4096) ;;
+  any-6) lose=all repeats=9 policies=RS-6-3,HASHTAG9-6-3,CLAY27-6-3 ;;
+  any-10) lose=all repeats=14 nodes=15 policies=RS-10-4,LESS4-10-4,CLAY64-10-4 ;;
+  loopback-6) rate=none policies=RS-6-3,HASHTAG9-6-3,CLAY27-6-3 ;;
+  loopback-10) rate=none nodes=15 policies=RS-10-4,LESS4-10-4,CLAY64-10-4 ;;
+  cold-6) rate=none block_mib=64 policies=HASHTAG9-6-3,CLAY27-6-3 options=(--disks 4096) ;;
+  cold-10) rate=none nodes=15 block_mib=64 policies=LESS4-10-4,CLAY64-10-4 options=(--disks 4096) ;;
   # A node holds one block of each index: at 128 MiB, more than the page cache would hold.
-  node-6) block_mib=64 policies=RS-6-3,HASHTAG9-6-3,LESS3-6-3 ;;
-  node-10) nodes=15 block_mib=64 policies=RS-10-4,LESS4-10-4 ;;
+  node-6) block_mib=64 policies=RS-6-3,HASHTAG9-6-3,CLAY27-6-3 ;;
+  node-10) nodes=15 block_mib=64 policies=RS-10-4,LESS4-10-4,CLAY64-10-4 ;;
   rs-java) coder=rs_java policies=RS-6-3 ;;
   busy-stock | busy-unhooked | busy-tuned)
     block_mib=4 policies=HASHTAG9-6-3
@@ -73,7 +76,7 @@ driver() {
 
 one_block() {
   ecmend bench repair --policy "$policies" --repeats "$repeats" --block-size "${block_mib}m" \
-    --html "$out/repair.html"
+    --lose "$lose" --html "$out/repair.html"
 }
 
 # The inner part of a row, run as the cluster's client.
@@ -83,7 +86,7 @@ measure() {
     exit 3
   fi
   case $1 in
-  block-*) driver warm-up 1 1 && one_block ;;
+  block-* | any-*) driver warm-up 1 1 && one_block ;;
   # Here the processor sets the time, so compiling matters more.
   loopback-*) driver warm-up 8 3 && one_block ;;
   cold-*)

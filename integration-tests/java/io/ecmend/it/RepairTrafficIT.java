@@ -4,15 +4,16 @@ import static io.ecmend.it.Cluster.BLOCK_SIZE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.ecmend.ErasureCode;
+import io.ecmend.ErasureCodes;
 import io.ecmend.catalog.Codecs;
 import io.ecmend.catalog.Policy;
-import io.ecmend.code.Subsets;
-import io.ecmend.plan.Request;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** What helpers serve for a repair, in blocks, by the DataNodes' own {@code BytesRead}. */
@@ -57,14 +58,35 @@ class RepairTrafficIT {
     }
   }
 
+  /** A dead node holds one block of each index, on average. */
+  @ParameterizedTest
+  @CsvSource({
+    "CLAY8-3-2, 0.68",
+    "CLAY9-6-3, 0.53",
+    "CLAY27-6-3, 0.46",
+    "CLAY16-10-4, 0.4",
+    "CLAY64-10-4, 0.37"
+  })
+  void coupledCodesRebuildEveryBlockAsPlanned(String shape, double ofReedSolomon) throws Exception {
+    ErasureCode code = ErasureCodes.ofPolicy(shape);
+    int k = code.dataBlocks();
+    int blocks = k + code.parityBlocks();
+    try (StoredFile file = cluster.store(shape + "-1024k", k * Cluster.MIB)) {
+      double sum = 0;
+      for (int block = 0; block < blocks; block++) {
+        double served = blocksServed(file, block) * BLOCK_SIZE / Cluster.MIB;
+        assertThat(served).isCloseTo(code.plan(block).cost(), withinPercentage(3));
+        sum += served;
+      }
+      assertThat(sum / blocks / k).isLessThanOrEqualTo(ofReedSolomon);
+    }
+  }
+
   @ParameterizedTest
   @MethodSource("policies")
   void aDataBlockCostsWhatItsPlanSays(Policy policy) throws Exception {
     int block = policy.dataBlocks() / 2;
-    Request request = Request.repair(policy.planner().code(), Subsets.of(block));
-    double planned =
-        (double) policy.planner().plan(request).orElseThrow().cost()
-            / policy.planner().code().subPackets();
+    double planned = ErasureCodes.ofPolicy(policy.name()).plan(block).cost();
     try (StoredFile file = cluster.store(policy.name(), policy.dataBlocks() * BLOCK_SIZE)) {
       assertThat(blocksServed(file, block)).isCloseTo(planned, withinPercentage(3));
     }

@@ -20,10 +20,10 @@ public final class Throughput {
       List.of(
           "RS-6-3-1024k",
           "HASHTAG9-6-3-1024k",
-          "LESS3-6-3-1024k",
+          "CLAY27-6-3-1024k",
           "RS-10-4-1024k",
-          "HASHTAG16-10-4-1024k",
-          "LESS4-10-4-1024k");
+          "LESS4-10-4-1024k",
+          "CLAY64-10-4-1024k");
 
   private static final int FILE_MIB = 360;
   private static final int WARM_UP_ROUNDS = 2;

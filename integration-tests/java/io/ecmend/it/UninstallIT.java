@@ -45,12 +45,12 @@ class UninstallIT {
   @Test
   void inOutAndAwayAsTheDocsSay() throws Exception {
     try (Cluster cluster = new Cluster(9, Cluster::addSettings)) {
-      cluster.fs.enableErasureCodingPolicy("HASHTAG9-6-3-1024k");
+      cluster.fs.enableErasureCodingPolicy("CLAY27-6-3-1024k");
       Path file = Trees.write(cluster.fs, new Path("/archive/2025/file"), 7 * MIB);
       Map<String, String> before = Trees.describe(cluster.fs, new Path("/archive"));
 
       follow(cluster, "Move data in");
-      assertThat(Trees.policyOf(cluster.fs, file)).isEqualTo("HASHTAG9-6-3-1024k");
+      assertThat(Trees.policyOf(cluster.fs, file)).isEqualTo("CLAY27-6-3-1024k");
       // The edits of a swap by inode must replay.
       cluster.mini.restartNameNode(/* waitActive= */ true);
       cluster.mini.triggerBlockReports();

@@ -45,6 +45,11 @@ public final class CodeFigures {
     return figures.averageRepairCost();
   }
 
+  /** The bytes read for each byte of a short read from a lost data block; k under Reed-Solomon. */
+  public double shortReadCost() {
+    return figures.shortReadCost();
+  }
+
   /** The mean {@link RepairPlan#seeks} of rebuilding one data block. */
   public double averageDataRepairSeeks() {
     return figures.averageDataRepairSeeks();

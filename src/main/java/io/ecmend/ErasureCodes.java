@@ -4,6 +4,7 @@ import io.ecmend.catalog.Codec;
 import io.ecmend.catalog.Codecs;
 import io.ecmend.code.Code;
 import io.ecmend.code.ReedSolomon;
+import io.ecmend.code.clay.Clay;
 import io.ecmend.code.hashtag.HashTag;
 import io.ecmend.code.less.Less;
 import io.ecmend.code.piggyback.Piggyback;
@@ -76,6 +77,11 @@ public final class ErasureCodes {
   /** A layered (LESS) code, for 2 ≤ α ≤ m. */
   public static ErasureCode less(int k, int m, int alpha) {
     return of(Less.code(k, m, alpha));
+  }
+
+  /** A coupled-layer (Clay) code, for α = m^t with 1 ≤ t ≤ ⌈(k + m)/m⌉. */
+  public static ErasureCode clay(int k, int m, int alpha) {
+    return of(Clay.code(k, m, alpha));
   }
 
   /** Generalized piggybacking, with s protected sub-packets and p that carry the piggybacks. */

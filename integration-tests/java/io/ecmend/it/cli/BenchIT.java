@@ -25,7 +25,7 @@ class BenchIT {
 
   @BeforeEach
   void prepare() throws IOException {
-    cluster.fs.enableErasureCodingPolicy("HASHTAG9-6-3-1024k");
+    cluster.fs.enableErasureCodingPolicy("CLAY27-6-3-1024k");
     cluster.fs.create(new Path(PARENT, "mine")).close();
   }
 
@@ -39,14 +39,15 @@ class BenchIT {
   }
 
   private String[] arguments(String more) {
-    String common = "bench repair --policy hashtag9-6-3 --repeats 1 -fs " + cluster.fs.getUri();
+    String common = "bench repair --policy clay27-6-3 --repeats 1 -fs " + cluster.fs.getUri();
     return (common + " " + more).split(" ", -1);
   }
 
   @Test
   void measuresWhatTheHelpersServe(@TempDir File folder) throws Exception {
     File page = new File(folder, "repair.html");
-    String[] args = arguments("--block-size 2m --json --dir " + PARENT + " --html " + page);
+    String[] args =
+        arguments("--block-size 2m --lose parity --json --dir " + PARENT + " --html " + page);
     CompletableFuture<Run> bench = CompletableFuture.supplyAsync(() -> Run.of(args));
     for (int repair = 0; repair < 2; repair++) {
       Cluster.await(
@@ -61,11 +62,12 @@ class BenchIT {
     assertThat(run.exit()).as(run.err()).isEqualTo(Exit.OK);
     JsonNode results = run.json().get("policies");
     assertThat(results.findValuesAsText("policy"))
-        .containsExactly("RS-6-3-1024k", "HASHTAG9-6-3-1024k");
+        .containsExactly("RS-6-3-1024k", "CLAY27-6-3-1024k");
     assertThat(results.at("/0/bytesServed").asDouble() / Cluster.BLOCK_SIZE).isBetween(6.0, 6.1);
-    assertThat(results.at("/1/trafficRatio").asDouble()).isBetween(0.44, 0.46);
+    assertThat(results.at("/1/trafficRatio").asDouble()).isBetween(0.44, 0.455);
     assertThat(results.findValuesAsText("disturbed")).containsExactly("false", "false");
-    assertThat(page).content().contains("HASHTAG9-6-3-1024k", "0.45 of RS");
+    assertThat(results.findValuesAsText("block")).containsExactly("6", "6");
+    assertThat(page).content().contains("CLAY27-6-3-1024k", "0.45 of RS");
   }
 
   @Test

@@ -181,7 +181,7 @@ class ConvertIT {
     write(fs, new Path(tree, "newer"), 6 * MIB);
     Path trash = new Path(fs.getHomeDirectory(), ".Trash");
     try {
-      JsonNode gain = ecmend(cluster, "usage", tree, "--json").json();
+      JsonNode gain = ecmend(cluster, "usage", tree, "--policy", HASHTAG, "--json").json();
       assertThat(gain.at("/policies/0/files").asInt()).isEqualTo(2);
       assertThat(gain.at("/now/stored").asInt()).isEqualTo(36 * MIB);
       assertThat(gain.at("/now/deadNodeBytes").asInt()).isEqualTo(36 * MIB / 17);

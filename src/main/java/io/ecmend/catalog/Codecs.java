@@ -2,6 +2,7 @@ package io.ecmend.catalog;
 
 import io.ecmend.code.ReedSolomon;
 import io.ecmend.code.Xor;
+import io.ecmend.code.clay.Clay;
 import io.ecmend.code.hashtag.HashTag;
 import io.ecmend.code.less.Less;
 import io.ecmend.code.piggyback.Piggyback;
@@ -13,7 +14,10 @@ import io.ecmend.code.xorlrc.XorLrc;
 import java.util.List;
 import java.util.Optional;
 
-/** Every codec name and every shipped policy. */
+/**
+ * Every codec name and every shipped policy. The coder factories, their service file and the files
+ * in {@code conf/} are made from this list; {@code docs/design.md} says how.
+ */
 public final class Codecs {
   /** Hadoop's own {@code rs}, for which ecmend only offers faster coders. */
   public static final Codec RS = Codec.mds("rs", ReedSolomon::code);
@@ -23,49 +27,31 @@ public final class Codecs {
 
   private static final List<Codec> ADDED =
       List.of(
-          hashTag(2),
-          hashTag(3),
-          hashTag(4),
-          hashTag(6),
+          hashTag(9).ships(6, 3),
+          hashTag(6).ships(6, 3),
+          hashTag(3).ships(6, 3),
+          hashTag(2).ships(10, 4),
+          hashTag(4).ships(10, 4),
+          hashTag(16).ships(10, 4).ships(12, 4),
+          hashTag(64).ships(10, 4),
           hashTag(8),
-          hashTag(9),
-          hashTag(16),
           hashTag(32),
-          hashTag(64),
-          Codec.mds("piggyback", Piggyback::forPolicy),
-          Codec.mds("piggyback-rsr2", Rsr2::forPolicy),
-          Codec.nonMds("pyramid", Pyramid::forPolicy),
-          Codec.nonMds("gpyramid", GeneralizedPyramid::forPolicy),
-          Codec.nonMds("twoclass", TwoClass::forPolicy1),
-          Codec.nonMds("twoclass2", TwoClass::forPolicy2),
-          Codec.nonMds("xorlrc1", XorLrc::forPolicy1),
-          Codec.nonMds("xorlrc2", XorLrc::forPolicy2),
+          Codec.mds("piggyback", Piggyback::forPolicy).ships(6, 3).ships(10, 4),
+          Codec.mds("piggyback-rsr2", Rsr2::forPolicy).ships(10, 4),
+          Codec.nonMds("pyramid", Pyramid::forPolicy).ships(6, 4),
+          Codec.nonMds("gpyramid", GeneralizedPyramid::forPolicy).ships(6, 4).ships(12, 4),
+          Codec.nonMds("twoclass", TwoClass::forPolicy1).ships(5, 5),
+          Codec.nonMds("twoclass2", TwoClass::forPolicy2).ships(4, 3),
+          Codec.nonMds("xorlrc1", XorLrc::forPolicy1).ships(6, 5),
+          Codec.nonMds("xorlrc2", XorLrc::forPolicy2).ships(8, 7),
           less(2),
-          less(3),
-          less(4));
-
-  private static final List<Policy> SHIPPED =
-      List.of(
-          policy("hashtag9", 6, 3),
-          policy("hashtag6", 6, 3),
-          policy("hashtag3", 6, 3),
-          policy("hashtag2", 10, 4),
-          policy("hashtag4", 10, 4),
-          policy("hashtag16", 10, 4),
-          policy("hashtag64", 10, 4),
-          policy("hashtag16", 12, 4),
-          policy("piggyback", 6, 3),
-          policy("piggyback", 10, 4),
-          policy("piggyback-rsr2", 10, 4),
-          policy("pyramid", 6, 4),
-          policy("gpyramid", 6, 4),
-          policy("gpyramid", 12, 4),
-          policy("twoclass", 5, 5),
-          policy("twoclass2", 4, 3),
-          policy("xorlrc1", 6, 5),
-          policy("xorlrc2", 8, 7),
-          policy("less3", 6, 3),
-          policy("less4", 10, 4));
+          less(3).ships(6, 3),
+          less(4).ships(10, 4),
+          clay(8).recommendedFor(3, 2),
+          clay(9).ships(6, 3),
+          clay(27).recommendedFor(6, 3),
+          clay(16).ships(10, 4),
+          clay(64).recommendedFor(10, 4));
 
   private Codecs() {}
 
@@ -81,7 +67,12 @@ public final class Codecs {
 
   /** The policies of {@code conf/ec-policies.xml}. */
   public static List<Policy> shipped() {
-    return SHIPPED;
+    return ADDED.stream().flatMap(codec -> codec.policies(false)).toList();
+  }
+
+  /** The policies of {@code conf/ec-policies-recommended.xml}. */
+  public static List<Policy> recommended() {
+    return ADDED.stream().flatMap(codec -> codec.policies(true)).toList();
   }
 
   private static Codec hashTag(int subPackets) {
@@ -92,7 +83,7 @@ public final class Codecs {
     return Codec.mds("less" + subPackets, (k, m) -> Less.code(k, m, subPackets));
   }
 
-  private static Policy policy(String codec, int dataBlocks, int parityBlocks) {
-    return new Policy(find(codec).orElseThrow(), dataBlocks, parityBlocks);
+  private static Codec clay(int subPackets) {
+    return Codec.mds("clay" + subPackets, (k, m) -> Clay.code(k, m, subPackets));
   }
 }

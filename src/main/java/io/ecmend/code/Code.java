@@ -34,6 +34,7 @@ public final class Code {
   private final int subPackets;
   private final List<Equation> equations;
   private final List<RepairSet> repairSets;
+  private final Shorthand shorthand;
   private final @Nullable Code tail;
 
   /**
@@ -48,6 +49,18 @@ public final class Code {
       int subPackets,
       List<Equation> equations,
       List<RepairSet> repairSets) {
+    this(name, dataBlocks, parityBlocks, subPackets, equations, repairSets, Shorthand.NONE);
+  }
+
+  /** Defines a code whose equations have a sparser form. */
+  public Code(
+      String name,
+      int dataBlocks,
+      int parityBlocks,
+      int subPackets,
+      List<Equation> equations,
+      List<RepairSet> repairSets,
+      Shorthand shorthand) {
     checkShape(dataBlocks, parityBlocks, subPackets);
     this.name = name;
     this.dataBlocks = dataBlocks;
@@ -55,6 +68,7 @@ public final class Code {
     this.subPackets = subPackets;
     this.equations = List.copyOf(equations);
     this.repairSets = List.copyOf(repairSets);
+    this.shorthand = shorthand;
     this.tail = subPackets == 1 ? null : ReedSolomon.code(dataBlocks, parityBlocks);
   }
 
@@ -139,6 +153,11 @@ public final class Code {
   /** The preferred repair sets: none, one or several for each block. */
   public List<RepairSet> repairSets() {
     return repairSets;
+  }
+
+  /** The sparser form of the equations, which may be empty. */
+  public Shorthand shorthand() {
+    return shorthand;
   }
 
   /** The scalar code for the bytes of a cell that fill no sub-packet. A scalar code is its own. */

@@ -116,6 +116,22 @@ public final class Figures {
     return average(code.blocks(), this::repairSeeks);
   }
 
+  /**
+   * The bytes that are read for each byte of a lost data block, where the read lies within one
+   * sub-packet. It is the mean over all sub-packets of the data blocks.
+   */
+  public double shortReadCost() {
+    return average(code.dataBlocks() * code.subPackets(), this::shortRead);
+  }
+
+  private int shortRead(int symbol) {
+    BitSet others = Subsets.complement(Subsets.of(code.blockOf(symbol)), code.blocks());
+    return planner
+        .plan(new Request(code.symbolsOf(others), new BitSet(), Subsets.of(symbol)))
+        .orElseThrow(() -> new IllegalArgumentException(code + " cannot decode symbol " + symbol))
+        .cost();
+  }
+
   private static double average(int blocks, IntToDoubleFunction figure) {
     return IntStream.range(0, blocks).mapToDouble(figure).sum() / blocks;
   }

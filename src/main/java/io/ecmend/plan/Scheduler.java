@@ -27,11 +27,12 @@ final class Scheduler {
   private Scheduler(Code code, BitSet reads, BitSet wanted) {
     this.code = code;
     this.wanted = wanted;
-    slotOf = new int[code.symbols()];
+    slotOf = new int[code.symbols() + code.shorthand().definitions().size()];
     Arrays.setAll(slotOf, symbol -> reads.get(symbol) ? symbol : -1);
   }
 
-  static Schedule schedule(Code code, Solution solution, BitSet wanted) {
+  static Schedule schedule(Code code, Solution found, BitSet wanted) {
+    Solution solution = Unfolding.of(code, found);
     List<Group> groups = CoupledGroups.of(solution, wanted);
     BitSet needed = (BitSet) wanted.clone();
     for (Group group : groups) {

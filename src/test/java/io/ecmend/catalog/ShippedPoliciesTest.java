@@ -8,6 +8,8 @@ import io.ecmend.code.Subsets;
 import io.ecmend.plan.Planner;
 import io.ecmend.testing.Stripes;
 import java.io.File;
+import java.io.IOException;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
@@ -22,10 +24,24 @@ class ShippedPoliciesTest {
   }
 
   @Test
-  void thePolicyFileListsThemAll() {
-    assertThat(new ECPolicyLoader().loadPolicy(new File("conf/ec-policies.xml").getAbsolutePath()))
-        .extracting(ErasureCodingPolicy::getName)
+  void hadoopReadsThePolicyFiles() {
+    assertThat(namesIn("conf/ec-policies.xml"))
         .isEqualTo(policies().stream().map(Policy::name).toList());
+    assertThat(namesIn("conf/ec-policies-recommended.xml"))
+        .containsExactly("CLAY8-3-2-1024k", "CLAY27-6-3-1024k", "CLAY64-10-4-1024k");
+  }
+
+  private static List<String> namesIn(String file) {
+    return new ECPolicyLoader()
+        .loadPolicy(new File(file).getAbsolutePath()).stream()
+            .map(ErasureCodingPolicy::getName)
+            .toList();
+  }
+
+  @Test
+  void theGeneratedFilesFollowTheCatalogue() throws IOException {
+    assertThat(Registrations.files())
+        .allSatisfy((file, text) -> assertThat(file).as("run Registrations").hasContent(text));
   }
 
   /** With real bytes, in cells that have a tail. An MDS codec may refuse no pattern. */
@@ -36,15 +52,15 @@ class ShippedPoliciesTest {
     Code code = planner.code();
     byte[][] cells = Stripes.encodeRandom(planner, 512 * code.subPackets() + 37, 1);
     Stripes.assertEquationsHold(code, cells);
-    int refused = 0;
+    List<BitSet> patterns = new ArrayList<>();
     for (int losses = 1; losses <= code.parityBlocks(); losses++) {
-      for (BitSet lost : Subsets.ofSize(code.blocks(), losses)) {
-        if (!Stripes.decodes(planner, cells, lost)) {
-          assertThat(Recoverability.isRecoverable(code, lost)).as("lost %s", lost).isFalse();
-          refused++;
-        }
-      }
+      Subsets.ofSize(code.blocks(), losses).forEach(patterns::add);
     }
-    assertThat(refused == 0).as("%d refused", refused).isEqualTo(policy.codec().isMds());
+    List<BitSet> refused =
+        patterns.parallelStream().filter(lost -> !Stripes.decodes(planner, cells, lost)).toList();
+    assertThat(refused).noneMatch(lost -> Recoverability.isRecoverable(code, lost));
+    assertThat(refused.isEmpty())
+        .as("%d refused", refused.size())
+        .isEqualTo(policy.codec().isMds());
   }
 }

@@ -4,6 +4,7 @@ import io.ecmend.catalog.Codecs;
 import io.ecmend.catalog.Policy;
 import io.ecmend.code.Subsets;
 import io.ecmend.code.Tables;
+import io.ecmend.code.clay.Clay;
 import io.ecmend.code.hashtag.HashTag;
 import io.ecmend.code.hashtag.Piggyback;
 import io.ecmend.code.less.Less;
@@ -13,14 +14,17 @@ import io.ecmend.plan.CellCoder;
 import io.ecmend.plan.Planner;
 import io.ecmend.testing.Stripes;
 import java.io.IOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
 
@@ -31,8 +35,8 @@ import java.util.stream.Collectors;
 public final class FormatData {
   static final Path VECTORS = Path.of("src/test/resources/golden");
 
-  /** A digest for each of some shapes that no shipped policy has. */
-  static final Path SHAPES = VECTORS.resolve("other-shapes.txt");
+  /** How the files begin that have a digest for some shapes that no shipped policy has. */
+  private static final String SHAPES = "other-shapes";
 
   private static final Path TABLES = Path.of("src/main/resources/io/ecmend/code");
 
@@ -43,7 +47,12 @@ public final class FormatData {
     for (Policy policy : Codecs.shipped()) {
       files.put(vectorFile(policy), vectors(policy, Kernels.java()));
     }
-    files.put(SHAPES, otherShapes());
+    List<String> pinned = pinnedShapes();
+    List<String> added = otherShapes().lines().filter(line -> !pinned.contains(line)).toList();
+    if (!added.isEmpty()) {
+      String family = added.get(0).split("[\\d-]", 2)[0].toLowerCase(Locale.ROOT);
+      files.put(VECTORS.resolve(SHAPES + "-" + family + ".txt"), String.join("\n", added) + "\n");
+    }
     for (Map.Entry<Path, String> file : files.entrySet()) {
       if (!Files.exists(file.getKey())) {
         Files.createDirectories(file.getKey().getParent());
@@ -66,6 +75,9 @@ public final class FormatData {
         tables.put(TABLES.resolve("hashtag/" + name), head + hashTag(HashTag.search(k, m, alpha)));
       } else if (policy.codec().name().startsWith("less")) {
         tables.put(TABLES.resolve("less/" + name), head + less(Less.search(k, m, alpha), alpha));
+      } else if (policy.codec().name().startsWith("clay")) {
+        tables.put(
+            TABLES.resolve("clay/" + name), head + "# gamma\n" + line(Clay.search(k, m, alpha)));
       }
     }
     return tables;
@@ -109,6 +121,17 @@ public final class FormatData {
       text.append('\n');
     }
     return text.toString();
+  }
+
+  /** The lines of all files of other shapes. Each family that came later has its own. */
+  static List<String> pinnedShapes() throws IOException {
+    List<String> lines = new ArrayList<>();
+    try (DirectoryStream<Path> files = Files.newDirectoryStream(VECTORS, SHAPES + "*.txt")) {
+      for (Path file : files) {
+        lines.addAll(Files.readAllLines(file));
+      }
+    }
+    return lines;
   }
 
   /** Pins the searches and the rules by which codecs derive their parameters from k and m. */

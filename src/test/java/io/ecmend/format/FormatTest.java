@@ -38,14 +38,14 @@ class FormatTest {
   @Test
   void theSearchesStillGiveTheTables() {
     assertThat(FormatData.tables())
-        .hasSize(10)
+        .hasSize(15)
         .allSatisfy((file, table) -> assertThat(file).hasContent(table));
   }
 
   /** A later release may admit more shapes, but not change or drop one. */
   @Test
   void shapesWithoutATableKeepTheirParity() throws IOException {
-    assertThat(FormatData.otherShapes().lines()).containsAll(Files.readAllLines(FormatData.SHAPES));
+    assertThat(FormatData.otherShapes().lines()).containsAll(FormatData.pinnedShapes());
   }
 
   /** Follows the docs with nothing but the table and Hadoop's own Reed-Solomon. */

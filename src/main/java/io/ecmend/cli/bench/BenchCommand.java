@@ -38,7 +38,9 @@ public final class BenchCommand implements Command {
   private static final Option POLICY =
       new Option("--policy", "POLICY,...", "what to measure (default: ecmend's enabled policies)");
   private static final Option REPEATS =
-      new Option("--repeats", "N", "repairs under each policy (default: 3)");
+      new Option("--repeats", "N", "repairs under each policy (default: 3; all: each block)");
+  private static final Option LOSE =
+      new Option("--lose", "BLOCKS", "data, parity or all (default: data)");
   private static final Option BLOCK_SIZE =
       new Option("--block-size", "SIZE", "such as 64m (default: dfs.blocksize)");
   private static final Option DIR =
@@ -53,13 +55,13 @@ public final class BenchCommand implements Command {
         "measure repair time and traffic on a running cluster",
         """
         Writes a scratch file of one block group under each policy and under Reed-Solomon, reports
-        its data blocks bad one at a time, and measures how HDFS rebuilds them. It touches no other
+        its blocks bad one at a time, and measures how HDFS rebuilds them. It touches no other
         data, and removes its files, also when interrupted. Run it as the HDFS superuser, from a
         machine that reaches the DataNodes' web ports.
         """,
-        List.of(POLICY, REPEATS, BLOCK_SIZE, DIR, HTML, Syntax.JSON),
+        List.of(POLICY, LOSE, REPEATS, BLOCK_SIZE, DIR, HTML, Syntax.JSON),
         /* usesCluster= */ true,
-        "ecmend bench repair --policy hashtag9-6-3,less3-6-3 --html repair.html");
+        "ecmend bench repair --policy hashtag9-6-3,clay27-6-3 --lose all --html repair.html");
   }
 
   @Override
@@ -69,7 +71,9 @@ public final class BenchCommand implements Command {
     }
     List<ErasureCodingPolicy> chosen =
         arguments.list(POLICY).stream().map(Policies::parse).toList();
-    int repeats = Arguments.number(REPEATS, arguments.value(REPEATS).orElse("3"), 1, 1000);
+    Optional<Integer> repeats =
+        arguments.value(REPEATS).map(text -> Arguments.number(REPEATS, text, 1, 1000));
+    Losses lose = arguments.value(LOSE).map(Losses::parse).orElse(Losses.DATA);
     Optional<java.nio.file.Path> page = arguments.value(HTML).map(LocalFiles::writable);
     Optional<Long> blockSize = arguments.value(BLOCK_SIZE).map(BenchCommand::size);
     Configuration conf = arguments.configuration();
@@ -90,12 +94,15 @@ public final class BenchCommand implements Command {
         for (Lineup.Entry entry : entries) {
           String name = entry.policy().getName();
           String baseline = entry.baseline().getName();
-          List<Run> own = bench.measure(entry.policy(), size, repeats);
+          List<Run> own =
+              bench.measure(
+                  entry.policy(), size, lose, repeats.orElse(lose.defaultRepeats(entry.policy())));
           runs.put(name, own);
-          results.add(Result.of(name, own, baseline, Objects.requireNonNull(runs.get(baseline))));
+          results.add(
+              Result.of(name, own, baseline, Objects.requireNonNull(runs.get(baseline)), lose));
         }
       }
-      report = new Report(fs.getUri().toString(), started, nodes.size(), size, results);
+      report = new Report(fs.getUri().toString(), started, nodes.size(), size, lose, results);
     }
     print(report, arguments.has(Syntax.JSON), console);
     if (page.isPresent()) {

@@ -38,13 +38,14 @@ final class HtmlPage {
         <title>Repair time on %s</title>
         <style>
         %s</style>
-        <h1>Rebuilding one data block</h1>
+        <h1>Rebuilding %s</h1>
         <p class="note">%s &middot; %s &middot; ecmend bench repair</p>
         <p class="legend"><span class="key stock"></span>Reed-Solomon <span class="key"></span>other policies <span class="key dot"></span>one run</p>
         """
             .formatted(
                 escape(report.cluster()),
                 style(),
+                report.lose().words,
                 escape(report.cluster()),
                 escape(report.started())));
     chart(

@@ -19,7 +19,7 @@ import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 
-/** Writes one block group, and has HDFS rebuild its data blocks, one at a time. */
+/** Writes one block group, and has HDFS rebuild its blocks, one at a time. */
 final class RepairBench {
   /** Checksums add under 1% to what is fetched, and rounding to whole chunks a little more. */
   private static final double UNDISTURBED = 1.05;
@@ -39,7 +39,7 @@ final class RepairBench {
     this.nodes = nodes;
   }
 
-  List<Run> measure(ErasureCodingPolicy policy, long blockSize, int repeats)
+  List<Run> measure(ErasureCodingPolicy policy, long blockSize, Losses lose, int repeats)
       throws IOException, InterruptedException {
     Console console = wait.console();
     Payload payload = new Payload.Generated(0, blockSize * policy.getNumDataUnits());
@@ -49,7 +49,7 @@ final class RepairBench {
     List<Run> runs = new ArrayList<>();
     Counters before = Counters.read(jmx, nodes, wait);
     for (int repeat = 0; repeat < repeats; repeat++) {
-      int block = repeat % policy.getNumDataUnits();
+      int block = lose.block(policy, repeat);
       wait.until("the blocks of " + file, () -> Hdfs.isWhole(fs, file));
       List<Replica> helpers = Hdfs.groups(fs, file).get(0).replicas();
       List<Replica> bad = replicas(file, block);

@@ -12,7 +12,12 @@ import java.util.function.ToDoubleFunction;
  * @param started the time, in ISO 8601
  */
 record Report(
-    String cluster, String started, int dataNodes, long blockSize, List<Result> policies) {
+    String cluster,
+    String started,
+    int dataNodes,
+    long blockSize,
+    Losses lose,
+    List<Result> policies) {
 
   /**
    * One rebuilt block.
@@ -32,7 +37,7 @@ record Report(
       boolean disturbed) {}
 
   /**
-   * The medians of a policy's runs.
+   * The medians of a policy's runs, or their means if data and parity are mixed.
    *
    * @param baseline the Reed-Solomon policy that the two ratios refer to
    */
@@ -46,20 +51,25 @@ record Report(
       double timeRatio,
       List<Run> runs) {
 
-    static Result of(String policy, List<Run> runs, String baseline, List<Run> baselineRuns) {
+    static Result of(
+        String policy, List<Run> runs, String baseline, List<Run> baselineRuns, Losses lose) {
       ToDoubleFunction<Run> served = run -> (double) run.bytesServed();
       return new Result(
           policy,
           baseline,
-          Math.round(median(runs, served)),
-          median(runs, Run::repairSeconds),
-          median(runs, Run::delaySeconds),
-          median(runs, served) / median(baselineRuns, served),
-          median(runs, Run::repairSeconds) / median(baselineRuns, Run::repairSeconds),
+          Math.round(typical(runs, lose, served)),
+          typical(runs, lose, Run::repairSeconds),
+          typical(runs, lose, Run::delaySeconds),
+          typical(runs, lose, served) / typical(baselineRuns, lose, served),
+          typical(runs, lose, Run::repairSeconds) / typical(baselineRuns, lose, Run::repairSeconds),
           runs);
     }
 
-    private static double median(List<Run> runs, ToDoubleFunction<Run> figure) {
+    private static double typical(List<Run> runs, Losses lose, ToDoubleFunction<Run> figure) {
+      if (lose == Losses.ALL) {
+        // A median would hide the few dear blocks.
+        return runs.stream().mapToDouble(figure).sum() / runs.size();
+      }
       double[] sorted = runs.stream().mapToDouble(figure).sorted().toArray();
       return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
     }
@@ -92,9 +102,13 @@ record Report(
   List<String> notes() {
     List<String> notes = new ArrayList<>();
     notes.add(
-        "Medians of %s of one data block of %s, on %s."
+        "%s of %s of %s of %s, on %s."
             .formatted(
-                Text.count(policies.get(0).runs.size(), "repair"),
+                lose == Losses.ALL ? "Means" : "Medians",
+                policies.stream().map(result -> result.runs.size()).distinct().count() > 1
+                    ? "the repairs"
+                    : Text.count(policies.get(0).runs.size(), "repair"),
+                lose.words,
                 Text.bytes(blockSize),
                 Text.count(dataNodes, "DataNode")));
     notes.add("Repair is the DataNode's work; scheduling is the wait for the NameNode's order.");

@@ -28,7 +28,8 @@ public final class CompareCommand implements Command {
       int subPackets,
       double dataRepairCost,
       double repairCost,
-      double repairRanges) {}
+      double repairRanges,
+      double shortReadCost) {}
 
   record Comparison(List<Row> policies) {}
 
@@ -45,7 +46,7 @@ public final class CompareCommand implements Command {
         """,
         List.of(Syntax.JSON),
         /* usesCluster= */ false,
-        "ecmend compare rs-6-3 hashtag9-6-3 less3-6-3");
+        "ecmend compare rs-6-3 hashtag9-6-3 clay27-6-3");
   }
 
   @Override
@@ -62,9 +63,11 @@ public final class CompareCommand implements Command {
       console.json(new Comparison(rows));
       return Exit.OK;
     }
-    Table table = new Table("lrrrrrrrr");
-    table.row("", "", "", "Any", "Data", "", "Any", "", "");
-    table.row("Policy", "Nodes", "Storage", "losses", "block", "vs RS", "block", "vs RS", "Ranges");
+    Table table = new Table("lrrrrrrrrrr");
+    table.row("", "", "", "Any", "Data", "", "Any", "", "", "Short", "");
+    table.row(
+        "Policy", "Nodes", "Storage", "losses", "block", "vs RS", "block", "vs RS", "Ranges",
+        "read", "vs RS");
     for (int i = 0; i < rows.size(); i++) {
       Row row = rows.get(i);
       int reedSolomonCost = policies.get(i).getNumDataUnits();
@@ -77,7 +80,9 @@ public final class CompareCommand implements Command {
           "%.0f%%".formatted(100 * row.dataRepairCost / reedSolomonCost),
           "%.2f".formatted(row.repairCost),
           "%.0f%%".formatted(100 * row.repairCost / reedSolomonCost),
-          "%.1f".formatted(row.repairRanges));
+          "%.1f".formatted(row.repairRanges),
+          "%.1f".formatted(row.shortReadCost),
+          "%.0f%%".formatted(100 * row.shortReadCost / reedSolomonCost));
     }
     console.table(table);
     console.line("");
@@ -85,12 +90,13 @@ public final class CompareCommand implements Command {
     console.line("Data block, any block: the blocks read to rebuild one, on average.");
     console.line("  A cluster adds checksums, and the end of each cell that fills no sub-packet.");
     console.line("Ranges: the contiguous reads for each stripe, over all helpers and blocks.");
+    console.line("Short read: the bytes fetched for each byte of a few KiB from a lost block.");
     return Exit.OK;
   }
 
   private static List<ErasureCodingPolicy> shipped() {
     Stream<String> names = Codecs.shipped().stream().map(Policy::name);
-    return Stream.concat(Stream.of("RS-6-3", "RS-10-4"), names)
+    return Stream.concat(Stream.of("RS-3-2", "RS-6-3", "RS-10-4"), names)
         .map(Policies::parse)
         .sorted(
             Comparator.comparingInt(ErasureCodingPolicy::getNumDataUnits)
@@ -110,6 +116,7 @@ public final class CompareCommand implements Command {
         planner.code().subPackets(),
         costs.averageDataRepairCost(),
         costs.averageRepairCost(),
-        costs.averageRepairSeeks());
+        costs.averageRepairSeeks(),
+        costs.shortReadCost());
   }
 }

@@ -73,7 +73,7 @@ public final class ConvertCommand implements TreeCommand {
         """,
         List.of(POLICY, IDLE, MIN_SIZE, DRY_RUN, THREADS, BANDWIDTH, MAPREDUCE, MAPS, Syntax.JSON),
         /* usesCluster= */ true,
-        "ecmend convert /archive --policy HASHTAG9-6-3");
+        "ecmend convert /archive --policy CLAY27-6-3");
   }
 
   private Conversion.Wishes wishes(Arguments arguments) {

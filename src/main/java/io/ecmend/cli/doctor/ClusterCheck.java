@@ -78,7 +78,9 @@ final class ClusterCheck {
       }
       console.progress("Asking " + Text.count(live.size(), "DataNode"));
       try (Jmx jmx = new Jmx(conf)) {
-        DataNodeCheck.report(jmx.askAll(live, node -> DataNodeCheck.ask(jmx, node)), findings);
+        List<DataNodeCheck.Answer> answers = jmx.askAll(live, node -> DataNodeCheck.ask(jmx, node));
+        DataNodeCheck.report(answers, findings);
+        DataNodeCheck.checkCodecs(answers, enabled, findings);
         for (HookCheck hook : HookCheck.ALL) {
           hook.report(jmx.askAll(live, node -> hook.ask(jmx, node)), findings);
         }
@@ -106,13 +108,13 @@ final class ClusterCheck {
         Codecs.added().stream().map(Codec::name).filter(name -> !known.contains(name)).toList();
     if (unknown.isEmpty()) {
       findings.ok(NAME_NODE, "knows all " + Codecs.added().size() + " of ecmend's codecs");
+      return;
+    }
+    String fix = "put this release's jar on every NameNode's class path, and restart them";
+    if (unknown.size() == Codecs.added().size()) {
+      findings.fail(NAME_NODE, "knows none of ecmend's codecs", fix);
     } else {
-      findings.fail(
-          NAME_NODE,
-          unknown.size() == Codecs.added().size()
-              ? "knows none of ecmend's codecs"
-              : "does not know the codecs " + Text.join(unknown),
-          "put this release's jar on every NameNode's class path, and restart them");
+      findings.warn(NAME_NODE, "runs an earlier ecmend, without " + Text.join(unknown), fix);
     }
   }
 
@@ -130,7 +132,7 @@ final class ClusterCheck {
       findings.warn(
           NAME_NODE,
           "has none of ecmend's policies",
-          "hdfs ec -addPolicies -policyFile /ABSOLUTE/PATH/conf/ec-policies.xml");
+          "hdfs ec -addPolicies -policyFile /ABSOLUTE/PATH/conf/ec-policies-recommended.xml");
     } else if (enabled.isEmpty()) {
       findings.warn(
           NAME_NODE,

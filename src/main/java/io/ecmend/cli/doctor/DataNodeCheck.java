@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 
 /** Whether each DataNode runs the plugin, in which version and on which kernel. */
 final class DataNodeCheck {
@@ -21,7 +22,8 @@ final class DataNodeCheck {
     String node();
   }
 
-  record Plugin(String node, String state, String version, String kernel) implements Answer {}
+  record Plugin(String node, String state, String version, String kernel, List<String> codecs)
+      implements Answer {}
 
   record NoPlugin(String node) implements Answer {}
 
@@ -37,7 +39,8 @@ final class DataNodeCheck {
                       name,
                       bean.path("tag.State").asText(),
                       bean.path("tag.Version").asText(),
-                      bean.path("tag.Kernel").asText()))
+                      bean.path("tag.Kernel").asText(),
+                      List.of(bean.path("tag.Codecs").asText().split(",", -1))))
           .orElseGet(() -> new NoPlugin(name));
     } catch (IOException e) {
       return new Silent(name, Text.reason(e));
@@ -72,6 +75,21 @@ final class DataNodeCheck {
             findings.ok("DataNodes", "%d of %d run %s".formatted(count, answers.size(), setUp)));
     if (answers.isEmpty()) {
       findings.fail("DataNodes", "none is live", "start them");
+    }
+  }
+
+  /** Names each DataNode whose release lacks the codec of an enabled policy. */
+  static void checkCodecs(
+      List<Answer> answers, List<ErasureCodingPolicy> enabled, Findings findings) {
+    for (Answer answer : answers) {
+      for (ErasureCodingPolicy policy : enabled) {
+        if (answer instanceof Plugin plugin && !plugin.codecs.contains(policy.getCodecName())) {
+          findings.fail(
+              "DataNode " + answer.node(),
+              "cannot rebuild blocks under " + policy.getName() + ", which is enabled",
+              "put this release's jar on it, and restart it");
+        }
+      }
     }
   }
 

@@ -16,12 +16,10 @@ import io.ecmend.cli.tree.Report;
 import io.ecmend.cli.tree.Run;
 import io.ecmend.cli.tree.Snapshots;
 import io.ecmend.cli.tree.TreeCommand;
-import io.ecmend.hadoop.entry.RefusingClient;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
 import java.util.function.ToLongFunction;
 import org.apache.hadoop.conf.Configuration;
@@ -35,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 /** {@code ecmend usage}. */
 public final class UsageCommand implements TreeCommand {
   private static final Option POLICY =
-      new Option("--policy", "POLICY", "the conversion to estimate (default: HASHTAG9-6-3)");
+      new Option("--policy", "POLICY", "the conversion to estimate (default: CLAY27-6-3)");
 
   record Row(
       String policy,
@@ -83,7 +81,7 @@ public final class UsageCommand implements TreeCommand {
   }
 
   private static Target target(Arguments arguments) {
-    return Target.parse(arguments.value(POLICY).orElse("HASHTAG9-6-3"));
+    return Target.parse(arguments.value(POLICY).orElse("CLAY27-6-3"));
   }
 
   @Override
@@ -183,8 +181,13 @@ public final class UsageCommand implements TreeCommand {
         cost(sum.applyAsLong(Census.STORED), sum.applyAsLong(Census.REPAIR), nodes),
         target.name(),
         cost(sum.applyAsLong(Census.STORED_AFTER), sum.applyAsLong(Census.REPAIR_AFTER), nodes),
-        names.stream().anyMatch(name -> RefusingClient.isOurs(name.toLowerCase(Locale.ROOT))),
+        names.stream().anyMatch(UsageCommand::needsEcmend),
         report.notes().stream().map(note -> new Omission(note.path(), note.text())).toList());
+  }
+
+  /** All that Hadoop lacks, since the policy may come from a later release. */
+  private static boolean needsEcmend(String policy) {
+    return !policy.matches(Target.REPLICATE + "|(RS|RS-LEGACY|XOR)-\\d+-\\d+-\\d+k");
   }
 
   private static Cost cost(long stored, long repair, int nodes) {

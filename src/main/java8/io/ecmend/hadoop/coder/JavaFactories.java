@@ -1,3 +1,4 @@
+// Made by Registrations from Codecs. Do not edit.
 package io.ecmend.hadoop.coder;
 
 /** The {@code _java} coder factories. {@code ServiceLoader} needs a class for each codec. */
@@ -6,21 +7,9 @@ public abstract class JavaFactories extends CoderFactory {
     super(codecName, /* isNative= */ false);
   }
 
-  public static final class Hashtag2 extends JavaFactories {
-    public Hashtag2() {
-      super("hashtag2");
-    }
-  }
-
-  public static final class Hashtag3 extends JavaFactories {
-    public Hashtag3() {
-      super("hashtag3");
-    }
-  }
-
-  public static final class Hashtag4 extends JavaFactories {
-    public Hashtag4() {
-      super("hashtag4");
+  public static final class Hashtag9 extends JavaFactories {
+    public Hashtag9() {
+      super("hashtag9");
     }
   }
 
@@ -30,15 +19,21 @@ public abstract class JavaFactories extends CoderFactory {
     }
   }
 
-  public static final class Hashtag8 extends JavaFactories {
-    public Hashtag8() {
-      super("hashtag8");
+  public static final class Hashtag3 extends JavaFactories {
+    public Hashtag3() {
+      super("hashtag3");
     }
   }
 
-  public static final class Hashtag9 extends JavaFactories {
-    public Hashtag9() {
-      super("hashtag9");
+  public static final class Hashtag2 extends JavaFactories {
+    public Hashtag2() {
+      super("hashtag2");
+    }
+  }
+
+  public static final class Hashtag4 extends JavaFactories {
+    public Hashtag4() {
+      super("hashtag4");
     }
   }
 
@@ -48,15 +43,21 @@ public abstract class JavaFactories extends CoderFactory {
     }
   }
 
-  public static final class Hashtag32 extends JavaFactories {
-    public Hashtag32() {
-      super("hashtag32");
-    }
-  }
-
   public static final class Hashtag64 extends JavaFactories {
     public Hashtag64() {
       super("hashtag64");
+    }
+  }
+
+  public static final class Hashtag8 extends JavaFactories {
+    public Hashtag8() {
+      super("hashtag8");
+    }
+  }
+
+  public static final class Hashtag32 extends JavaFactories {
+    public Hashtag32() {
+      super("hashtag32");
     }
   }
 
@@ -123,6 +124,36 @@ public abstract class JavaFactories extends CoderFactory {
   public static final class Less4 extends JavaFactories {
     public Less4() {
       super("less4");
+    }
+  }
+
+  public static final class Clay8 extends JavaFactories {
+    public Clay8() {
+      super("clay8");
+    }
+  }
+
+  public static final class Clay9 extends JavaFactories {
+    public Clay9() {
+      super("clay9");
+    }
+  }
+
+  public static final class Clay27 extends JavaFactories {
+    public Clay27() {
+      super("clay27");
+    }
+  }
+
+  public static final class Clay16 extends JavaFactories {
+    public Clay16() {
+      super("clay16");
+    }
+  }
+
+  public static final class Clay64 extends JavaFactories {
+    public Clay64() {
+      super("clay64");
     }
   }
 

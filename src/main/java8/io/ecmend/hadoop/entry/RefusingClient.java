@@ -3,9 +3,7 @@ package io.ecmend.hadoop.entry;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
-import java.util.Arrays;
 import java.util.EnumSet;
-import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FileSystem;
@@ -25,20 +23,12 @@ import org.jspecify.annotations.Nullable;
  * policies, and says why. Reading one fails in the same words as soon as it needs the codec.
  */
 public final class RefusingClient extends DFSClient {
-  private static final List<String> FAMILIES =
-      Arrays.asList("hashtag", "piggyback", "pyramid", "gpyramid", "twoclass", "xorlrc", "less");
-
   private final String problem;
 
   RefusingClient(URI uri, Configuration conf, FileSystem.Statistics statistics, String problem)
       throws IOException {
     super(uri, conf, statistics);
     this.problem = problem;
-  }
-
-  /** Whether a codec is one of ecmend's, as far as can be told without its catalogue. */
-  public static boolean isOurs(String codecName) {
-    return FAMILIES.stream().anyMatch(codecName::startsWith);
   }
 
   /** Hadoop fails without an {@code IOException} if it has looked for codecs without this jar. */
@@ -99,7 +89,7 @@ public final class RefusingClient extends DFSClient {
 
   private void refuseIfOurs(String src, @Nullable Exception cause) throws IOException {
     ErasureCodingPolicy policy = getErasureCodingPolicy(src);
-    if (policy != null && isOurs(policy.getCodecName())) {
+    if (policy != null && CodecNames.ADDED.contains(policy.getCodecName())) {
       throw new IOException(src + " is under " + policy.getName() + ", but " + problem, cause);
     }
   }

@@ -23,7 +23,10 @@ class ReportTest {
         "2030-01-01T00:00:00Z",
         10,
         100,
-        List.of(Result.of("RS", STOCK, "RS", STOCK), Result.of(policy, OURS, "RS", STOCK)));
+        Losses.DATA,
+        List.of(
+            Result.of("RS", STOCK, "RS", STOCK, Losses.DATA),
+            Result.of(policy, OURS, "RS", STOCK, Losses.DATA)));
   }
 
   @Test
@@ -37,6 +40,11 @@ class ReportTest {
         .asString()
         .startsWith("OURS: ")
         .endsWith("1 run.");
+  }
+
+  @Test
+  void dataAndParityTogetherAreAveraged() {
+    assertThat(Result.of("OURS", OURS, "RS", STOCK, Losses.ALL).trafficRatio()).isEqualTo(0.8);
   }
 
   @Test

@@ -32,6 +32,13 @@ class CodesCommandsTest {
   }
 
   @Test
+  void compareShowsWhatAShortDegradedReadCosts() throws IOException {
+    JsonNode rows = Run.of("compare", "rs-6-3", "hashtag9-6-3", "less4-10-4", "--json").json();
+    assertThat(rows.findValuesAsText("shortReadCost")).containsExactly("6.0", "6.0", "19.0");
+    assertThat(Run.of("compare", "less4-10-4").out()).containsPattern("19.0 +190%");
+  }
+
+  @Test
   void cellsTooSmallForSubPacketsSaveNothing() throws IOException {
     JsonNode row = Run.of("compare", "hashtag9-6-3-4k", "--json").json().at("/policies/0");
     assertThat(row.get("dataRepairCost").asDouble()).isEqualTo(6);

@@ -33,10 +33,10 @@ class ChecksTest {
     String version = PluginStatus.version();
     List<DataNodeCheck.Answer> answers =
         List.of(
-            new Plugin("a", PluginStatus.ACTIVE, version, "avx2"),
-            new Plugin("b", PluginStatus.ACTIVE, version, "avx2"),
-            new Plugin("c", PluginStatus.ACTIVE, "0.0.1", "java"),
-            new Plugin("d", "inactive: the internals differ", version, "avx2"),
+            new Plugin("a", PluginStatus.ACTIVE, version, "avx2", List.of()),
+            new Plugin("b", PluginStatus.ACTIVE, version, "avx2", List.of()),
+            new Plugin("c", PluginStatus.ACTIVE, "0.0.1", "java", List.of()),
+            new Plugin("d", "inactive: the internals differ", version, "avx2", List.of()),
             new NoPlugin("e"),
             new Silent("f", "refused"));
     assertThat(lines(findings -> DataNodeCheck.report(answers, findings)))
@@ -49,6 +49,17 @@ class ChecksTest {
                 "fail DataNode f: was not checked: refused",
                 "ok DataNodes: 2 of 6 run"),
             (line, start) -> assertThat(line).startsWith(start));
+  }
+
+  @Test
+  void anEarlierReleaseIsNamedOnceAPolicyNeedsALaterOne() {
+    List<DataNodeCheck.Answer> old =
+        List.of(new Plugin("a", PluginStatus.ACTIVE, "0.1.0", "avx2", List.of("hashtag9")));
+    var enabled = List.of(Policies.parse("hashtag9-6-3"), Policies.parse("clay27-6-3"));
+    assertThat(lines(findings -> DataNodeCheck.checkCodecs(old, enabled, findings)))
+        .singleElement()
+        .asString()
+        .startsWith("fail DataNode a: cannot rebuild blocks under CLAY27-6-3-1024k");
   }
 
   @Test

@@ -7,7 +7,6 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import io.ecmend.catalog.Codec;
 import io.ecmend.catalog.Codecs;
 import io.ecmend.catalog.Policy;
-import io.ecmend.hadoop.entry.RefusingClient;
 import io.ecmend.kernel.Kernels;
 import io.ecmend.testing.Stripes;
 import java.io.File;
@@ -50,7 +49,6 @@ class RawCoderTest {
     for (Codec codec : Codecs.added()) {
       assertThat(CodecRegistry.getInstance().getCoderNames(codec.name()))
           .containsExactly(codec + "_native", codec + "_java");
-      assertThat(RefusingClient.isOurs(codec.name())).as("known on an old Java").isTrue();
     }
   }
 
