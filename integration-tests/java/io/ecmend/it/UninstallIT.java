@@ -87,7 +87,7 @@ class UninstallIT {
     assertThat(commands).isNotEmpty();
     StringBuilder printed = new StringBuilder();
     for (String command : commands) {
-      String[] words = command.split(" +");
+      String[] words = command.split(" +", -1);
       String[] rest = Arrays.copyOfRange(words, 2, words.length);
       if (words[0].equals("ecmend")) {
         Run run = Trees.ecmend(cluster, (Object[]) Arrays.copyOfRange(words, 1, words.length));
