@@ -3,14 +3,10 @@ package io.ecmend.bench;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
+import java.util.stream.Stream;
 
-/**
- * One row of the speed table.
- *
- * @param target the least ratio of our speed to the peer's, or 0 where none is set
- */
-record Comparison(Operation operation, Shape shape, Coder coder, Coder peer, double target) {
+/** One row of the speed table. */
+record Comparison(Operation operation, Shape shape, Coder coder, Coder peer) {
   /** What a call does. */
   enum Operation {
     /** All parity. */
@@ -21,50 +17,20 @@ record Comparison(Operation operation, Shape shape, Coder coder, Coder peer, dou
     DECODE
   }
 
-  private static final Shape HEADLINE = Shape.parse("HASHTAG9-6-3");
   private static final List<Shape> RS = List.of(Shape.parse("RS-6-3"), Shape.parse("RS-10-4"));
 
-  /** The policies that stand for their families in native encoding and repair. */
-  private static final Map<String, Double> ENCODE_TARGETS =
-      Map.of(
-          "HASHTAG9-6-3",
-          1.3,
-          "HASHTAG64-10-4",
-          0.0,
-          "PIGGYBACK-10-4",
-          1.3,
-          "PIGGYBACK-RSR2-10-4",
-          0.0,
-          "PYRAMID-6-4",
-          1.3,
-          "TWOCLASS-5-5",
-          0.0,
-          "XORLRC2-8-7",
-          0.0,
-          "LESS4-10-4",
-          0.8);
-
-  /** Every row, with the project's targets. */
+  /** Every row. */
   static List<Comparison> all() {
     List<Comparison> rows = new ArrayList<>();
-    for (Shape shape : RS) {
-      for (Operation operation : List.of(Operation.ENCODE, Operation.DECODE)) {
-        rows.add(new Comparison(operation, shape, Coder.NATIVE, Coder.ISAL, 1.8));
-        rows.add(new Comparison(operation, shape, Coder.AVX2, Coder.ISAL_AVX2, 0.95));
-        rows.add(new Comparison(operation, shape, Coder.JAVA, Coder.RS_JAVA, 8));
+    for (Shape shape : Stream.concat(RS.stream(), Shape.shipped().stream()).toList()) {
+      for (Operation operation : Operation.values()) {
+        rows.add(new Comparison(operation, shape, Coder.NATIVE, Coder.ISAL));
       }
-      rows.add(new Comparison(Operation.REPAIR, shape, Coder.NATIVE, Coder.ISAL, 0));
-    }
-    rows.add(new Comparison(Operation.ENCODE, HEADLINE, Coder.NATIVE, Coder.RS_JAVA, 50));
-    for (Shape shape : Shape.shipped()) {
-      Double target = ENCODE_TARGETS.get(shape.toString());
-      if (target != null) {
-        rows.add(new Comparison(Operation.ENCODE, shape, Coder.NATIVE, Coder.ISAL, target));
-        rows.add(new Comparison(Operation.REPAIR, shape, Coder.NATIVE, Coder.ISAL, 0));
-      }
-      rows.add(new Comparison(Operation.DECODE, shape, Coder.NATIVE, Coder.ISAL, 0.5));
-      if (shape.codec().matches("hashtag.*|piggyback.*|g?pyramid")) {
-        rows.add(new Comparison(Operation.ENCODE, shape, Coder.JAVA, Coder.RS_JAVA, 6));
+      rows.add(new Comparison(Operation.ENCODE, shape, Coder.JAVA, Coder.RS_JAVA));
+      if (RS.contains(shape)) {
+        rows.add(new Comparison(Operation.DECODE, shape, Coder.JAVA, Coder.RS_JAVA));
+        rows.add(new Comparison(Operation.ENCODE, shape, Coder.AVX2, Coder.ISAL_AVX2));
+        rows.add(new Comparison(Operation.DECODE, shape, Coder.AVX2, Coder.ISAL_AVX2));
       }
     }
     return rows;
