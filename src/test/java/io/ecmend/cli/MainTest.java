@@ -42,7 +42,7 @@ class MainTest {
         "explain hashtg9-6-3             | did you mean HASHTAG9-6-3?",
         "explain less4                   | did you mean LESS4-10-4?",
         "explain hashtag9_6_3-1024k      | did you mean HASHTAG9-6-3?",
-        "explain clay                    | lists the policies",
+        "explain fountain                | lists the policies",
         "explain less4-6-3               | alpha must be from 2 to m",
         "explain rs-14-3                 | at most 16 blocks",
         "explain rs-6-3 --lost 9         | from 0 to 8",
