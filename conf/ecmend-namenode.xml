@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
-  For NameNodes: keeps ecmend's saving when a whole DataNode is lost.
+  For NameNodes without ecmend's plugin: keeps the saving when a whole DataNode is lost.
 
   These are apart from ecmend-site.xml because they are Hadoop's limits for all recovery:
   replicated files and other policies also get more transfers at once. See docs/tuning.md.
