@@ -17,7 +17,7 @@
     <oldest.hadoop.version>3.3.6</oldest.hadoop.version>
     <!-- Only its client is supported. -->
     <oldest.client.version>3.3.4</oldest.client.version>
-    <!-- -Pmatrix runs the tests on older Hadoops and on YARN, in place of all others. -->
+    <!-- -Pmatrix runs the long tests and those on older Hadoops, in place of all others. -->
     <skip.usual>false</skip.usual>
     <skip.matrix>true</skip.matrix>
     <jmh.version>1.37</jmh.version>
@@ -321,7 +321,7 @@
               <goal>integration-test</goal>
             </goals>
             <configuration>
-              <excludedGroups>own-jvm,contract,router,yarn</excludedGroups>
+              <excludedGroups>own-jvm,contract,router,long</excludedGroups>
               <skip>${skip.usual}</skip>
             </configuration>
           </execution>
@@ -358,13 +358,14 @@
             </configuration>
           </execution>
           <execution>
-            <id>yarn</id>
+            <id>long</id>
             <goals>
               <goal>integration-test</goal>
             </goals>
             <configuration>
-              <groups>yarn</groups>
+              <groups>long</groups>
               <skip>${skip.matrix}</skip>
+              <reuseForks>false</reuseForks>
             </configuration>
           </execution>
           <execution>

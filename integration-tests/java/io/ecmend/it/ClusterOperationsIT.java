@@ -37,9 +37,11 @@ import org.apache.hadoop.test.GenericTestUtils.LogCapturer;
 import org.apache.hadoop.util.ReflectionUtils;
 import org.apache.hadoop.util.ServicePlugin;
 import org.apache.hadoop.util.Tool;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What operators do to a cluster. Each test has a cluster of its own. */
+@Tag("long")
 class ClusterOperationsIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
   private static final String PYRAMID = "PYRAMID-6-4-1024k";

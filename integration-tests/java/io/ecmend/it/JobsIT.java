@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Timeout;
  * Runs {@link JobsOnYarn} in a network namespace of its own, since a job's master listens on every
  * address that it finds.
  */
-@Tag("yarn")
+@Tag("long")
 class JobsIT {
   private static List<String> isolated(String... command) {
     List<String> words =

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Tag;
 import org.slf4j.event.Level;
 
 /** Hadoop's own reconstruction tests, under HashTag with validation on. */
-@Tag("own-jvm")
+@Tag("long")
 class HadoopReconstructionIT extends TestReconstructStripedFile {
   private static final ErasureCodingPolicy POLICY =
       new ErasureCodingPolicy(new ECSchema("hashtag9", 6, 3), 64 << 10);

@@ -17,7 +17,7 @@ import org.slf4j.event.Level;
  * Hadoop's own tests of striped writes that lose DataNodes, on our guarded stream. They check
  * parity by encoding whole blocks in one call, so they apply only to codes without sub-packets.
  */
-@Tag("own-jvm")
+@Tag("long")
 class HadoopStripedWriteIT extends TestDFSStripedOutputStreamWithFailure {
   @BeforeAll
   static void turnEcmendOnAndTracingOff() {

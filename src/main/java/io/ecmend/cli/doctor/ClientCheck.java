@@ -29,7 +29,6 @@ final class ClientCheck {
     if (classPath != null) {
       checkJar(classPath.strip(), findings);
     }
-    checkRuntime(findings);
     for (Settings.Setting given : Settings.CLIENT) {
       boolean mounts = given.key().equals("fs.hdfs.impl") && Mounts.overloadsHdfs(conf);
       Settings.Setting setting = mounts ? Settings.MOUNT_TARGET : given;
@@ -43,6 +42,7 @@ final class ClientCheck {
             "set " + setting.key() + " to " + setting.value() + ", as conf/ecmend-site.xml does");
       }
     }
+    checkRuntime(findings);
     String kernel = Engine.kernel(conf).name();
     String release = "ecmend " + PluginStatus.version() + " on Hadoop " + VersionInfo.getVersion();
     if (!kernel.equals(Kernels.java().name())) {
