@@ -121,9 +121,52 @@ SPECIALIZED void step(int rows, int width, bool dense, const int32_t *pass, cons
   }
 }
 
+/*
+ * Whether the rows of a dense pass add up to the sum of its sources, as the solutions of a check
+ * with coefficients of 1 do. The last row then follows from the others by XOR.
+ */
+SPECIALIZED bool is_balanced(int rows, const int32_t *pass) {
+  const int32_t *term = references_of(pass);
+  for (int32_t left = pass[PASS_SHARED]; left > 0; left--, term += 1 + rows) {
+    int32_t sum = 0;
+    UNROLLED for (int r = 0; r < rows; r++) {
+      sum ^= term[1 + r];
+    }
+    if (sum != 1) {
+      return false;
+    }
+  }
+  return true;
+}
+
+SPECIALIZED void balanced_step(int rows, const int32_t *pass, const union value *next, size_t at) {
+  vector sums[MAX_PRODUCT_ROWS][WIDTH];
+  UNROLLED for (int r = 0; r < rows; r++) {
+    clear(WIDTH, sums[r]);
+  }
+  vector *last = sums[rows - 1];
+  for (int32_t left = pass[PASS_SHARED]; left > 0; left--, next += 1 + rows) {
+    add_plain(WIDTH, 1, last, next, at);
+    add_products(rows - 1, WIDTH, 1, sums, next, at, lead_of(pass));
+  }
+  UNROLLED for (int r = 0; r < rows - 1; r++) {
+    UNROLLED for (int v = 0; v < WIDTH; v++) {
+      last[v] = add(last[v], sums[r][v]);
+    }
+  }
+  UNROLLED for (int r = 0; r < rows; r++) {
+    store_sum(WIDTH, sums[r], next[r].bytes + at);
+  }
+}
+
 SPECIALIZED void sweep(int rows, const int32_t *pass, const union value *values, size_t at,
                        size_t end) {
   if (rows > 1 && pass[PASS_REFERENCES] == pass[PASS_SHARED] * (1 + rows) + rows) {
+    /* It spares shuffles. With GFNI a product is a single instruction. */
+    bool balanced = TERMS_AT_ONCE == 1 && is_balanced(rows, pass);
+    for (; balanced && at + WIDTH * sizeof(vector) <= end; at += WIDTH * sizeof(vector)) {
+      balanced_step(rows, pass, values, at);
+    }
     for (; at + WIDTH * sizeof(vector) <= end; at += WIDTH * sizeof(vector)) {
       step(rows, WIDTH, true, pass, values, at);
     }

@@ -138,10 +138,15 @@ static void emit_pass(int product_rows, int rows) {
     emit(below(own_terms));
   }
   int first_reference = trial.words;
+  /* In some passes each source's coefficients add up to 1, and in some all but one source's do. */
+  bool balanced = below(2) == 0;
+  int exception = below(16);
   for (int left = pass[PASS_SHARED]; left > 0; left--) {
     int source = emit_source();
-    for (int r = 0; r < product_rows; r++) {
-      add_term(targets[r], source, *emit(below(256)));
+    for (int r = 0, rest = 1; r < product_rows; r++) {
+      int coefficient = balanced && left != exception && r == product_rows - 1 ? rest : below(256);
+      rest ^= coefficient;
+      add_term(targets[r], source, *emit(coefficient));
     }
   }
   for (int r = 0; r < rows; r++) {
