@@ -53,7 +53,7 @@ small() {
     head -c "${count}k" /dev/urandom | split -b 1k -a 4 - "$CLUSTER_DIR/$count/"
     "$cluster" hdfs dfs -put -d -t 8 "$CLUSTER_DIR/$count" /
     /usr/bin/time -o "$peak" -f '%e s, %M KiB resident at most' \
-      "$cluster" java -Xmx64m io.ecmend.cli.Main convert "/$count" --policy $policy --idle 0 --min-size 0 >/dev/null 2>&1
+      "$cluster" java -Xmx128m io.ecmend.cli.Main convert "/$count" --policy $policy --idle 0 --min-size 0 >/dev/null
     echo "$count files: $(<"$peak")"
   done
 }
