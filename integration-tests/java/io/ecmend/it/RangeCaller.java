@@ -2,10 +2,10 @@ package io.ecmend.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.ecmend.hadoop.stripe.Connection;
+import io.ecmend.hadoop.fetch.Connection;
+import io.ecmend.hadoop.fetch.Strides;
+import io.ecmend.hadoop.fetch.Strides.Span;
 import io.ecmend.hadoop.stripe.Replica;
-import io.ecmend.hadoop.stripe.Strides;
-import io.ecmend.hadoop.stripe.Strides.Span;
 import io.ecmend.hadoop.transfer.ClientDialer;
 import io.ecmend.hadoop.transfer.RangeConnection;
 import io.ecmend.hadoop.transfer.RangeRequest;

@@ -5,9 +5,9 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.ecmend.hadoop.stripe.Connection;
-import io.ecmend.hadoop.stripe.Strides;
-import io.ecmend.hadoop.stripe.Strides.Span;
+import io.ecmend.hadoop.fetch.Connection;
+import io.ecmend.hadoop.fetch.Strides;
+import io.ecmend.hadoop.fetch.Strides.Span;
 import io.ecmend.hadoop.transfer.RangeRequest;
 import io.ecmend.hadoop.transfer.RangeStatus;
 import java.io.IOException;

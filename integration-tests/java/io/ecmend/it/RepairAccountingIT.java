@@ -5,7 +5,7 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import io.ecmend.hadoop.stripe.BufferPool;
+import io.ecmend.hadoop.memory.BufferPool;
 import io.ecmend.kernel.Kernels;
 import java.lang.management.ManagementFactory;
 import java.util.HashMap;

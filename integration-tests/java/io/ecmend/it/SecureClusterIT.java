@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.ecmend.cli.Run;
-import io.ecmend.hadoop.stripe.GroupReader;
+import io.ecmend.hadoop.fetch.GroupReader;
 import io.ecmend.hadoop.transfer.RangeStatus;
 import io.ecmend.it.cli.Trees;
 import java.io.File;

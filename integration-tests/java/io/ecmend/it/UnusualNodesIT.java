@@ -5,10 +5,10 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ecmend.cli.Run;
+import io.ecmend.hadoop.memory.BufferPool;
 import io.ecmend.hadoop.metrics.PolicyMetrics;
 import io.ecmend.hadoop.metrics.PolicyMetrics.Counter;
 import io.ecmend.hadoop.stripe.BlockGroup;
-import io.ecmend.hadoop.stripe.BufferPool;
 import io.ecmend.hadoop.stripe.Replica;
 import java.util.ArrayList;
 import java.util.List;

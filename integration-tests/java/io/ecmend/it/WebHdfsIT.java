@@ -5,7 +5,7 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.ecmend.hadoop.stripe.BufferPool;
+import io.ecmend.hadoop.memory.BufferPool;
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.net.URI;

@@ -1,9 +1,9 @@
 package io.ecmend.cli.verify;
 
 import io.ecmend.cli.tree.Meter;
-import io.ecmend.hadoop.stripe.Connection;
+import io.ecmend.hadoop.fetch.Connection;
+import io.ecmend.hadoop.fetch.Transport;
 import io.ecmend.hadoop.stripe.Replica;
-import io.ecmend.hadoop.stripe.Transport;
 import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.ClientDialer;
 import io.ecmend.hadoop.transfer.PipelinedConnection;

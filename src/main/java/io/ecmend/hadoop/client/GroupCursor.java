@@ -2,12 +2,12 @@ package io.ecmend.hadoop.client;
 
 import io.ecmend.hadoop.client.FileLocations.Listed;
 import io.ecmend.hadoop.entry.Support;
-import io.ecmend.hadoop.stripe.Backoff;
+import io.ecmend.hadoop.fetch.GroupReader;
+import io.ecmend.hadoop.fetch.Tally;
+import io.ecmend.hadoop.fetch.UnrecoverableException;
+import io.ecmend.hadoop.health.Backoff;
 import io.ecmend.hadoop.stripe.BlockGroup;
-import io.ecmend.hadoop.stripe.GroupReader;
 import io.ecmend.hadoop.stripe.Stripe;
-import io.ecmend.hadoop.stripe.Tally;
-import io.ecmend.hadoop.stripe.UnrecoverableException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Objects;

@@ -1,15 +1,15 @@
 package io.ecmend.hadoop.client;
 
 import io.ecmend.hadoop.client.FileLocations.Listed;
+import io.ecmend.hadoop.fetch.Connection;
+import io.ecmend.hadoop.fetch.GroupReader;
+import io.ecmend.hadoop.fetch.Tally;
+import io.ecmend.hadoop.fetch.Transport;
+import io.ecmend.hadoop.health.Backoff;
+import io.ecmend.hadoop.health.History;
 import io.ecmend.hadoop.metrics.PolicyMetrics;
-import io.ecmend.hadoop.stripe.Backoff;
-import io.ecmend.hadoop.stripe.Connection;
 import io.ecmend.hadoop.stripe.Engine;
-import io.ecmend.hadoop.stripe.GroupReader;
-import io.ecmend.hadoop.stripe.History;
 import io.ecmend.hadoop.stripe.Replica;
-import io.ecmend.hadoop.stripe.Tally;
-import io.ecmend.hadoop.stripe.Transport;
 import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.ClientDialer;
 import io.ecmend.hadoop.transfer.RangeConnection;

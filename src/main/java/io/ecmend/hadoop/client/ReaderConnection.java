@@ -1,8 +1,8 @@
 package io.ecmend.hadoop.client;
 
-import io.ecmend.hadoop.stripe.Connection;
-import io.ecmend.hadoop.stripe.Strides;
-import io.ecmend.hadoop.stripe.Strides.Span;
+import io.ecmend.hadoop.fetch.Connection;
+import io.ecmend.hadoop.fetch.Strides;
+import io.ecmend.hadoop.fetch.Strides.Span;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -1,8 +1,8 @@
 package io.ecmend.hadoop.datanode;
 
-import io.ecmend.hadoop.stripe.Connection;
+import io.ecmend.hadoop.fetch.Connection;
+import io.ecmend.hadoop.fetch.Transport;
 import io.ecmend.hadoop.stripe.Replica;
-import io.ecmend.hadoop.stripe.Transport;
 import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.Dialer;
 import io.ecmend.hadoop.transfer.PipelinedConnection;

@@ -1,14 +1,14 @@
 package io.ecmend.hadoop.datanode;
 
+import io.ecmend.hadoop.fetch.GroupReader;
+import io.ecmend.hadoop.fetch.Tally;
+import io.ecmend.hadoop.fetch.UnrecoverableException;
+import io.ecmend.hadoop.health.Backoff;
+import io.ecmend.hadoop.health.History;
 import io.ecmend.hadoop.metrics.PolicyMetrics;
-import io.ecmend.hadoop.stripe.Backoff;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Engine;
-import io.ecmend.hadoop.stripe.GroupReader;
-import io.ecmend.hadoop.stripe.History;
 import io.ecmend.hadoop.stripe.Stripe;
-import io.ecmend.hadoop.stripe.Tally;
-import io.ecmend.hadoop.stripe.UnrecoverableException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;

@@ -1,7 +1,7 @@
 package io.ecmend.hadoop.ranges;
 
-import io.ecmend.hadoop.stripe.BufferPool;
-import io.ecmend.hadoop.stripe.Strides.Span;
+import io.ecmend.hadoop.fetch.Strides.Span;
+import io.ecmend.hadoop.memory.BufferPool;
 import java.io.EOFException;
 import java.io.FileInputStream;
 import java.io.IOException;

@@ -1,7 +1,7 @@
 package io.ecmend.hadoop.ranges;
 
-import io.ecmend.hadoop.stripe.Strides;
-import io.ecmend.hadoop.stripe.Strides.Span;
+import io.ecmend.hadoop.fetch.Strides;
+import io.ecmend.hadoop.fetch.Strides.Span;
 import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
 

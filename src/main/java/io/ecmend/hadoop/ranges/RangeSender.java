@@ -1,6 +1,6 @@
 package io.ecmend.hadoop.ranges;
 
-import io.ecmend.hadoop.stripe.Strides.Span;
+import io.ecmend.hadoop.fetch.Strides.Span;
 import io.ecmend.hadoop.transfer.Pieces;
 import io.ecmend.hadoop.transfer.RangeRequest;
 import io.ecmend.hadoop.transfer.RangeStatus;

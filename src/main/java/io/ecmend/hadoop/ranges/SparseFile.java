@@ -1,6 +1,6 @@
 package io.ecmend.hadoop.ranges;
 
-import io.ecmend.hadoop.stripe.Strides.Span;
+import io.ecmend.hadoop.fetch.Strides.Span;
 import io.ecmend.kernel.FileAdvice;
 import java.io.Closeable;
 import java.io.FileInputStream;

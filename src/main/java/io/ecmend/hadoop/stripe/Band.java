@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.stripe;
 
+import io.ecmend.hadoop.memory.BufferPool;
 import io.ecmend.kernel.Kernel;
 import io.ecmend.kernel.Schedule;
 import io.ecmend.plan.Plan;

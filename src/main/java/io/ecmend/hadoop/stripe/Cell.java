@@ -1,5 +1,7 @@
 package io.ecmend.hadoop.stripe;
 
+import io.ecmend.hadoop.memory.BufferPool;
+import io.ecmend.hadoop.memory.CellMemory;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,11 +15,11 @@ import org.jspecify.annotations.Nullable;
  * The parts of one cell that are in memory. Offsets count from the start of the cell, and the
  * buffer spans only what has been asked for, so a small read takes little memory.
  */
-final class Cell {
+public final class Cell {
   private static final ByteBuffer ZEROS = ByteBuffer.allocate(8192).asReadOnlyBuffer();
 
   /** The bytes that the block stores. The code takes all further ones as zero. */
-  final int length;
+  public final int length;
 
   private final CellMemory memory;
   private final RangeSet<Integer> held = TreeRangeSet.create();
@@ -29,7 +31,8 @@ final class Cell {
     this.memory = memory;
   }
 
-  boolean isEmpty() {
+  /** Whether nothing is in memory. */
+  public boolean isEmpty() {
     return held.isEmpty();
   }
 
@@ -47,7 +50,7 @@ final class Cell {
   }
 
   /** Makes room for these ranges and fills in their known zeros. No fetch may be under way. */
-  void reserve(RangeSet<Integer> ranges) {
+  public void reserve(RangeSet<Integer> ranges) {
     if (ranges.isEmpty()) {
       return;
     }
@@ -61,7 +64,7 @@ final class Cell {
   }
 
   /** The stored ranges among these that are not in memory yet. */
-  List<Range<Integer>> absent(RangeSet<Integer> ranges) {
+  public List<Range<Integer>> absent(RangeSet<Integer> ranges) {
     RangeSet<Integer> absent = TreeRangeSet.create(ranges.subRangeSet(Range.lessThan(length)));
     absent.removeAll(held);
     return new ArrayList<>(absent.asRanges());
@@ -82,12 +85,12 @@ final class Cell {
   }
 
   /** Records that these bytes have been fetched or decoded. */
-  void hold(int from, int to) {
+  public void hold(int from, int to) {
     held.add(Range.closedOpen(from, to));
   }
 
   /** A view of reserved bytes, good until the next {@link #reserve} or {@link #release}. */
-  ByteBuffer slice(int from, int to) {
+  public ByteBuffer slice(int from, int to) {
     return Objects.requireNonNull(buffer).slice(from - base, to - from);
   }
 
@@ -101,7 +104,7 @@ final class Cell {
   }
 
   /** Forgets everything and gives up the buffer, which the caller must return to the pool. */
-  @Nullable ByteBuffer detach() {
+  public @Nullable ByteBuffer detach() {
     ByteBuffer detached = buffer;
     buffer = null;
     held.clear();

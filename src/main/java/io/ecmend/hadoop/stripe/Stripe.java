@@ -1,6 +1,8 @@
 package io.ecmend.hadoop.stripe;
 
 import io.ecmend.code.Code;
+import io.ecmend.hadoop.memory.CellMemory;
+import io.ecmend.kernel.Kernel;
 import io.ecmend.plan.CellLayout;
 import io.ecmend.plan.Plan;
 import io.ecmend.plan.Planner;
@@ -27,7 +29,7 @@ public final class Stripe implements AutoCloseable {
   final int[] wantedTo;
 
   /** The bands that the last read planned. */
-  List<Band> bands = List.of();
+  private List<Band> bands = List.of();
 
   private final BlockGroup group;
   private final CellMemory memory = new CellMemory();
@@ -88,8 +90,35 @@ public final class Stripe implements AutoCloseable {
     return cells[block].slice(from, to);
   }
 
-  /** Makes room for these ranges of each cell. No fetch may be under way. */
-  void reserve(List<RangeSet<Integer>> ranges) {
+  /** The part of a block's cell that is in memory, for a fetch to fill. */
+  public Cell part(int block) {
+    return cells[block];
+  }
+
+  /** Whether the plan that was last followed has to compute anything. */
+  public boolean needsDecoding() {
+    return !bands.isEmpty();
+  }
+
+  /** Computes what that plan could not fetch. */
+  public void decode(Kernel kernel) {
+    bands.forEach(band -> band.decode(kernel, cells));
+  }
+
+  /** Whether the bytes just decoded and those that they came from satisfy the code's equations. */
+  public boolean isConsistent(Kernel kernel) {
+    return bands.stream().allMatch(band -> band.isConsistent(kernel, cells));
+  }
+
+  /** Whether these blocks suffice for what is wanted. */
+  public boolean canBeReadFrom(Engine engine, BitSet readable) throws IOException {
+    return plan(engine, readable).isPresent();
+  }
+
+  /** Makes room for all that a plan reads and computes. No fetch may be under way. */
+  public void follow(StripePlan plan) {
+    bands = plan.bands;
+    List<RangeSet<Integer>> ranges = plan.needed;
     memory.expect(
         (int)
             IntStream.range(0, cells.length).filter(b -> !cells[b].hasRoom(ranges.get(b))).count());
@@ -99,7 +128,7 @@ public final class Stripe implements AutoCloseable {
   }
 
   /** Whether some wanted bytes of this block are not in memory. */
-  boolean lacks(int block) {
+  public boolean lacks(int block) {
     return wantedFrom[block] < wantedTo[block]
         && !cells[block].knows(wantedFrom[block], wantedTo[block]);
   }
@@ -185,7 +214,7 @@ public final class Stripe implements AutoCloseable {
   }
 
   /** What Hadoop's Reed-Solomon would fetch for the wanted ranges, if only these could be read. */
-  long reedSolomonBytes(BitSet readable) {
+  public long reedSolomonBytes(BitSet readable) {
     BitSet lost = lostAmongWanted(readable);
     int from = lost.stream().map(block -> wantedFrom[block]).min().orElse(0);
     int to = lost.stream().map(block -> wantedTo[block]).max().orElse(0);

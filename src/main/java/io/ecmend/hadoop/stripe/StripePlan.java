@@ -14,14 +14,13 @@ import org.apache.hadoop.thirdparty.com.google.common.collect.TreeRangeSet;
  * What to decode for a stripe's wanted ranges, and what that needs of each cell. A DataNode serves
  * whole checksum chunks, so a plan that is cheap in sub-packets can be dear in large chunks.
  */
-final class StripePlan {
+public final class StripePlan {
   final List<Band> bands;
 
   /** By block: all that is read or written. */
   final List<RangeSet<Integer>> needed = new ArrayList<>();
 
-  /** The blocks that have to send something. */
-  final BitSet helpers = new BitSet();
+  private final BitSet helpers = new BitSet();
 
   private long bytes;
   private int ranges;
@@ -54,7 +53,7 @@ final class StripePlan {
   }
 
   /** The cheapest plan in chunks of this size; empty if the readable blocks do not suffice. */
-  static Optional<StripePlan> of(Stripe stripe, Engine engine, BitSet readable, int chunk)
+  public static Optional<StripePlan> of(Stripe stripe, Engine engine, BitSet readable, int chunk)
       throws IOException {
     Optional<StripePlan> plan =
         stripe.plan(engine, readable).map(bands -> new StripePlan(stripe, bands, readable, chunk));
@@ -80,8 +79,18 @@ final class StripePlan {
     return Optional.of(narrow.bytes < best.bytes ? narrow : best);
   }
 
+  /** The blocks that have to send something. */
+  public BitSet helpers() {
+    return (BitSet) helpers.clone();
+  }
+
+  /** All that is read or written of one block's cell. */
+  public RangeSet<Integer> needed(int block) {
+    return needed.get(block);
+  }
+
   /** Whether the size of the chunks could make this plan dearer than Reed-Solomon's. */
-  boolean isScattered(int k) {
+  public boolean isScattered(int k) {
     return helpers.cardinality() > k || ranges > helpers.cardinality();
   }
 }

@@ -1,5 +1,5 @@
 /**
- * Fetches what a plan names from a block group, and plans again when a helper fails. Internal: it
+ * A block group, one of its stripes in memory, and the plan of what to fetch for it. Internal: it
  * may change in any release.
  */
 @NullMarked

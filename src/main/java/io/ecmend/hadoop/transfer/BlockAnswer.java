@@ -1,7 +1,7 @@
 package io.ecmend.hadoop.transfer;
 
+import io.ecmend.hadoop.fetch.Strides.Span;
 import io.ecmend.hadoop.stripe.Replica;
-import io.ecmend.hadoop.stripe.Strides.Span;
 import java.io.DataInputStream;
 import java.io.EOFException;
 import java.io.IOException;

@@ -1,7 +1,7 @@
 package io.ecmend.hadoop.transfer;
 
-import io.ecmend.hadoop.stripe.Strides;
-import io.ecmend.hadoop.stripe.Strides.Span;
+import io.ecmend.hadoop.fetch.Strides;
+import io.ecmend.hadoop.fetch.Strides.Span;
 
 /**
  * The pieces in which the range service answers. Each range grows to whole checksum chunks, and is

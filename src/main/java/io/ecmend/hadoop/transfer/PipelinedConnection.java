@@ -1,10 +1,10 @@
 package io.ecmend.hadoop.transfer;
 
-import io.ecmend.hadoop.stripe.Connection;
-import io.ecmend.hadoop.stripe.Failures;
+import io.ecmend.hadoop.fetch.Connection;
+import io.ecmend.hadoop.fetch.Strides;
+import io.ecmend.hadoop.fetch.Strides.Span;
+import io.ecmend.hadoop.health.Failures;
 import io.ecmend.hadoop.stripe.Replica;
-import io.ecmend.hadoop.stripe.Strides;
-import io.ecmend.hadoop.stripe.Strides.Span;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;

@@ -1,9 +1,9 @@
 package io.ecmend.hadoop.transfer;
 
-import io.ecmend.hadoop.stripe.Connection;
-import io.ecmend.hadoop.stripe.Failures;
+import io.ecmend.hadoop.fetch.Connection;
+import io.ecmend.hadoop.fetch.Strides;
+import io.ecmend.hadoop.health.Failures;
 import io.ecmend.hadoop.stripe.Replica;
-import io.ecmend.hadoop.stripe.Strides;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;

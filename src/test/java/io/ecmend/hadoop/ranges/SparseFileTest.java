@@ -3,9 +3,9 @@ package io.ecmend.hadoop.ranges;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.ecmend.hadoop.stripe.BufferPool;
-import io.ecmend.hadoop.stripe.Strides;
-import io.ecmend.hadoop.stripe.Strides.Span;
+import io.ecmend.hadoop.fetch.Strides;
+import io.ecmend.hadoop.fetch.Strides.Span;
+import io.ecmend.hadoop.memory.BufferPool;
 import io.ecmend.hadoop.transfer.Pieces;
 import io.ecmend.kernel.FileAdvice;
 import java.io.FileInputStream;

@@ -6,8 +6,8 @@ import static org.mockito.ArgumentMatchers.any;
 import static org.mockito.Mockito.mock;
 import static org.mockito.Mockito.when;
 
+import io.ecmend.hadoop.fetch.Strides;
 import io.ecmend.hadoop.stripe.Replica;
-import io.ecmend.hadoop.stripe.Strides;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;

@@ -1,17 +1,37 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.health;
 
+import io.ecmend.hadoop.stripe.Replica;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Judges each helper beside the others that were asked at the same time. A helper lags for as long
  * as it takes beyond a few times their pace, and its lag adds up from stripe to stripe. So a link
  * that is slow for all makes nobody lag. Safe for many threads.
  */
-final class Pace {
+public final class Pace {
+  /** One helper's part in a round. */
+  public interface Effort {
+    /** Who was asked. */
+    Replica replica();
+
+    /** The bytes that were asked for. */
+    long bytes();
+
+    /** The bytes that have arrived. */
+    int received();
+
+    /** For how long the helper has been waited for. */
+    long busyNanos();
+
+    /** Why the helper has stopped; null if it has not. */
+    @Nullable Throwable failure();
+  }
+
   /** Disks and links differ this much without any being at fault. */
   private static final int SPREAD = 4;
 
@@ -39,27 +59,29 @@ final class Pace {
 
   private Norm usual = new Norm(0, 0);
 
+  Pace() {}
+
   /** All that a helper has lagged, with its part in the round that is under way. */
-  synchronized long lagMillis(Fetch fetch, List<Fetch> round) {
-    long earlier = lagNanos.getOrDefault(fetch.replica.node(), 0L);
+  public synchronized long lagMillis(Effort fetch, List<? extends Effort> round) {
+    long earlier = lagNanos.getOrDefault(fetch.replica().node(), 0L);
     long now = lag(fetch, norm(round));
     return now == 0 ? 0 : TimeUnit.NANOSECONDS.toMillis(earlier + now);
   }
 
   /** Books a round that is over. A helper that has kept up is let off half of its lag. */
-  synchronized void record(List<Fetch> round) {
+  public synchronized void record(List<? extends Effort> round) {
     usual = norm(round);
-    for (Fetch fetch : round) {
+    for (Effort fetch : round) {
       long lag = lag(fetch, usual);
       if (lag > 0) {
-        lagNanos.merge(fetch.replica.node(), lag, Long::sum);
+        lagNanos.merge(fetch.replica().node(), lag, Long::sum);
       } else {
-        lagNanos.computeIfPresent(fetch.replica.node(), (node, earlier) -> earlier / 2);
+        lagNanos.computeIfPresent(fetch.replica().node(), (node, earlier) -> earlier / 2);
       }
     }
   }
 
-  private Norm norm(List<Fetch> round) {
+  private Norm norm(List<? extends Effort> round) {
     double[] paces =
         round.stream()
             .filter(fetch -> fetch.failure() == null)
@@ -73,7 +95,7 @@ final class Pace {
   }
 
   /** A helper that crawls lags behind the best one, even if most of the others crawl too. */
-  private static long lag(Fetch fetch, Norm norm) {
+  private static long lag(Effort fetch, Norm norm) {
     double allowed = Math.max(CRAWL_NANOS_PER_BYTE, SPREAD * norm.best);
     if (norm.middle > 0) {
       allowed = Math.min(allowed, SPREAD * norm.middle);

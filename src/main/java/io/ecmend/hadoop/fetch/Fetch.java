@@ -1,5 +1,9 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
+import io.ecmend.hadoop.health.Pace;
+import io.ecmend.hadoop.memory.BufferPool;
+import io.ecmend.hadoop.stripe.Cell;
+import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -12,7 +16,7 @@ import org.apache.hadoop.util.DataChecksum;
 import org.jspecify.annotations.Nullable;
 
 /** Brings some ranges of one cell from one helper, in another thread. */
-final class Fetch implements Runnable {
+final class Fetch implements Runnable, Pace.Effort {
   /**
    * What to fetch.
    *
@@ -61,7 +65,13 @@ final class Fetch implements Runnable {
     bytes = targets.values().stream().mapToLong(ByteBuffer::capacity).sum();
   }
 
-  long bytes() {
+  @Override
+  public Replica replica() {
+    return replica;
+  }
+
+  @Override
+  public long bytes() {
     return bytes;
   }
 
@@ -127,17 +137,18 @@ final class Fetch implements Runnable {
     return listening ? System.nanoTime() - listeningSince : 0;
   }
 
-  /** For how long the helper has been waited for. */
-  synchronized long busyNanos() {
+  @Override
+  public synchronized long busyNanos() {
     return listenedNanos + silentNanos();
   }
 
-  /** The bytes that have arrived. */
-  synchronized int received() {
+  @Override
+  public synchronized int received() {
     return stats.getBytesRead();
   }
 
-  synchronized @Nullable Throwable failure() {
+  @Override
+  public synchronized @Nullable Throwable failure() {
     return failure;
   }
 

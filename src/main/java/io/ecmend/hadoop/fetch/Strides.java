@@ -1,4 +1,4 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
 import java.util.ArrayList;
 import java.util.Iterator;

@@ -1,5 +1,7 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.health;
 
+import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.plan.CellLayout;
 import java.time.Duration;
 import java.util.concurrent.ConcurrentMap;
@@ -9,8 +11,11 @@ import org.jspecify.annotations.Nullable;
 
 /** What one stream or one task has learned about its helpers. Safe for many threads. */
 public final class History {
-  final Suspects suspects;
-  final Pace pace = new Pace();
+  /** Whom to avoid. */
+  public final Suspects suspects;
+
+  /** Who keeps up. */
+  public final Pace pace = new Pace();
 
   /** By group: each write, and so each append, chooses its own kind. */
   private final ConcurrentMap<Long, DataChecksum> checksums =
@@ -60,17 +65,18 @@ public final class History {
   }
 
   /** The bytes under one of the group's checksums, as far as that is known. */
-  int chunk(BlockGroup group) {
+  public int chunk(BlockGroup group) {
     DataChecksum kind = checksums.get(group.id().getBlockId());
     return kind == null ? CellLayout.ALIGNMENT : kind.getBytesPerChecksum();
   }
 
   /** One replica with real checksums shows that the group was written with them. */
-  void learn(BlockGroup group, DataChecksum stored) {
+  public void learn(BlockGroup group, DataChecksum stored) {
     checksums.merge(group.id().getBlockId(), stored, (known, seen) -> checks(known) ? known : seen);
   }
 
-  static boolean checks(DataChecksum kind) {
+  /** Whether this kind of checksum can find a fault. */
+  public static boolean checks(DataChecksum kind) {
     return kind.getChecksumType() != DataChecksum.Type.NULL;
   }
 }

@@ -1,5 +1,6 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.health;
 
+import io.ecmend.hadoop.stripe.Replica;
 import java.time.Duration;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
@@ -9,7 +10,7 @@ import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
  * Helpers that have failed lately. Plans avoid them but take them when nothing else will do, so a
  * past failure never makes a read fail. Safe for many threads.
  */
-final class Suspects {
+public final class Suspects {
   /** By then the NameNode has noticed a dead node. */
   static final Duration LONG = Duration.ofMinutes(11);
 
@@ -31,7 +32,8 @@ final class Suspects {
         .build();
   }
 
-  void add(Replica replica, Throwable failure) {
+  /** Notes a failure of either kind. */
+  public void add(Replica replica, Throwable failure) {
     if (Failures.isSlow(failure)) {
       addSlow(replica);
     } else {
@@ -43,20 +45,24 @@ final class Suspects {
     failing.put(replica, true);
   }
 
-  void addSlow(Replica replica) {
+  /** Notes that the replica's node has kept a reader waiting. */
+  public void addSlow(Replica replica) {
     slow.put(replica.node(), true);
   }
 
-  void acquit(Replica replica) {
+  /** Forgets what is held against a replica and its node. */
+  public void acquit(Replica replica) {
     failing.invalidate(replica);
     slow.invalidate(replica.node());
   }
 
-  boolean isSlow(Replica replica) {
+  /** Whether the replica's node has kept a reader waiting lately. */
+  public boolean isSlow(Replica replica) {
     return slow.getIfPresent(replica.node()) != null;
   }
 
-  boolean contains(Replica replica) {
+  /** Whether plans should avoid the replica, for any reason. */
+  public boolean contains(Replica replica) {
     return failing.getIfPresent(replica) != null || isSlow(replica);
   }
 }

@@ -1,5 +1,9 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
+import io.ecmend.hadoop.health.Failures;
+import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;

@@ -1,5 +1,10 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
+import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Cell;
+import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.hadoop.stripe.Stripe;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.util.ArrayList;
@@ -33,19 +38,19 @@ public final class GroupScan implements AutoCloseable {
     Map<Replica, Throwable> failures = new LinkedHashMap<>();
     List<Fetch.Order> orders = new ArrayList<>();
     for (Replica replica : replicas) {
-      Cell cell = stripe.cells[replica.index()];
+      Cell cell = stripe.part(replica.index());
       if (cell.length > 0 && history.suspects.isSlow(replica)) {
         failures.put(replica, new SocketTimeoutException("its DataNode has just timed out"));
       } else if (cell.length > 0) {
         Range<Integer> whole = Range.closedOpen(0, cell.length);
         cell.reserve(ImmutableRangeSet.of(whole));
-        long fullCells = replica.block().getNumBytes() / group.cellSize() - stripe.index;
+        long fullCells = replica.block().getNumBytes() / group.cellSize() - stripe.index();
         int times = (int) Math.max(1, Math.min(fullCells, 1 << 30));
         orders.add(new Fetch.Order(replica, cell, List.of(whole), times, /* sparse= */ false));
       }
     }
     try {
-      fetcher.start(stripe.index, orders);
+      fetcher.start(stripe.index(), orders);
       fetcher.await(listener(failures));
     } catch (IOException | RuntimeException | Error e) {
       fetcher.close();

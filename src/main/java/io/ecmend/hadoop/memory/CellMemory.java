@@ -1,4 +1,4 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.memory;
 
 import java.nio.ByteBuffer;
 
@@ -6,20 +6,23 @@ import java.nio.ByteBuffer;
  * The memory of one stripe: direct while the process has some to spare, and then from the heap, as
  * a stock stream's is. Give each buffer back to {@link BufferPool}.
  */
-final class CellMemory {
+public final class CellMemory {
   /** G1 gives a larger array whole regions of its own, up to twice its size, so cells share one. */
   private static final int LARGE = 256 << 10;
 
   private ByteBuffer slab = ByteBuffer.allocate(0);
   private int expected;
 
+  /** Holds nothing yet. */
+  public CellMemory() {}
+
   /** Says how many buffers are about to be taken, at most. */
-  void expect(int buffers) {
+  public void expect(int buffers) {
     expected = buffers;
   }
 
   /** A buffer with this limit and any contents. */
-  ByteBuffer take(int length) {
+  public ByteBuffer take(int length) {
     int buffers = Math.max(1, expected--);
     ByteBuffer direct = BufferPool.takeDirect(length);
     if (direct != null || length <= LARGE) {

@@ -1,5 +1,6 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
+import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
 import java.util.concurrent.Executor;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;

@@ -1,4 +1,4 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
 /**
  * What one read of a stripe took.

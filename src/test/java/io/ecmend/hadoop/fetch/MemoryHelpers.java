@@ -1,7 +1,11 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
 import io.ecmend.catalog.Policy;
 import io.ecmend.code.Subsets;
+import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Engine;
+import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.kernel.Kernels;
 import io.ecmend.plan.CellCoder;
 import io.ecmend.testing.Stripes;

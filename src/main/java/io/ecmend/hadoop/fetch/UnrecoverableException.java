@@ -1,5 +1,6 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
+import io.ecmend.hadoop.health.Failures;
 import java.io.IOException;
 
 /** The blocks that could be read do not determine the wanted bytes. */

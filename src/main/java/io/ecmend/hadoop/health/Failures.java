@@ -1,4 +1,4 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.health;
 
 import java.io.InterruptedIOException;
 import java.net.NoRouteToHostException;
@@ -27,7 +27,8 @@ public final class Failures {
         || failure instanceof InterruptedIOException);
   }
 
-  static boolean needsCredentials(Throwable failure) {
+  /** Whether a new token or key may help. */
+  public static boolean needsCredentials(Throwable failure) {
     return failure instanceof InvalidBlockTokenException
         || failure instanceof InvalidEncryptionKeyException
         || failure instanceof InvalidToken;

@@ -1,4 +1,4 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.memory;
 
 import com.sun.management.HotSpotDiagnosticMXBean;
 import java.io.IOException;
@@ -41,7 +41,7 @@ public final class BufferPool {
   }
 
   /** A buffer with this limit and any contents: direct if the pool may still have one. */
-  static ByteBuffer take(int length) {
+  public static ByteBuffer take(int length) {
     ByteBuffer direct = takeDirect(length);
     return direct != null ? direct : ByteBuffer.allocate(length);
   }

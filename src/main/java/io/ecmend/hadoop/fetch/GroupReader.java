@@ -1,5 +1,14 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
+import io.ecmend.hadoop.health.Failures;
+import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.health.Suspects;
+import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Cell;
+import io.ecmend.hadoop.stripe.Engine;
+import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.hadoop.stripe.Stripe;
+import io.ecmend.hadoop.stripe.StripePlan;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.util.ArrayList;
@@ -107,22 +116,20 @@ public final class GroupReader implements AutoCloseable {
       fetchedBytes += fetcher.await(outcomes);
     }
     settled = true;
-    return new Tally(!stripe.bands.isEmpty(), fetchedBytes, reedSolomonBytes, 0);
+    return new Tally(stripe.needsDecoding(), fetchedBytes, reedSolomonBytes, 0);
   }
 
   /** Computes what could not be fetched, and adds the time to what {@link #await} returned. */
   public Tally decode(Stripe stripe, Tally fetched) {
     long began = System.nanoTime();
-    for (Band band : stripe.bands) {
-      band.decode(engine.kernel(), stripe.cells);
-    }
+    stripe.decode(engine.kernel());
     long nanos = System.nanoTime() - began;
     return new Tally(fetched.decoded(), fetched.fetchedBytes(), fetched.reedSolomonBytes(), nanos);
   }
 
   /** Whether the bytes just decoded and those that they came from satisfy the code's equations. */
   public boolean isConsistent(Stripe stripe) {
-    return stripe.bands.stream().allMatch(band -> band.isConsistent(engine.kernel(), stripe.cells));
+    return stripe.isConsistent(engine.kernel());
   }
 
   private void planAndFetch(Stripe stripe) throws IOException {
@@ -130,26 +137,25 @@ public final class GroupReader implements AutoCloseable {
     StripePlan plan = plan(stripe, helpers);
     if (!askedForChecksum && plan.isScattered(group.dataBlocks())) {
       askedForChecksum = true;
-      ChecksumInquiry.ask(group, helpers.get(plan.helpers.nextSetBit(0)), transport, history);
+      ChecksumInquiry.ask(group, helpers.get(plan.helpers().nextSetBit(0)), transport, history);
       helpers.clear();
       plan = plan(stripe, helpers);
     }
-    stripe.bands = plan.bands;
     reedSolomonBytes = stripe.reedSolomonBytes(indices(helpers));
     mustPlanAgain = false;
 
-    stripe.reserve(plan.needed);
+    stripe.follow(plan);
     List<Fetch.Order> orders = new ArrayList<>();
     for (int block = 0; block < group.blocks(); block++) {
-      Cell cell = stripe.cells[block];
+      Cell cell = stripe.part(block);
       Replica helper = helpers.get(block);
-      if (helper != null && plan.helpers.get(block)) {
-        List<Range<Integer>> absent = cell.absent(plan.needed.get(block));
-        boolean sparse = !plan.bands.isEmpty() && !stripe.lacks(block);
+      if (helper != null && plan.helpers().get(block)) {
+        List<Range<Integer>> absent = cell.absent(plan.needed(block));
+        boolean sparse = stripe.needsDecoding() && !stripe.lacks(block);
         orders.add(new Fetch.Order(helper, cell, absent, times(stripe, cell, absent), sparse));
       }
     }
-    fetcher.start(stripe.index, orders);
+    fetcher.start(stripe.index(), orders);
   }
 
   /** Plans on trusted helpers, with the suspects only if need be, and the slow ones last. */
@@ -190,17 +196,17 @@ public final class GroupReader implements AutoCloseable {
   private int times(Stripe stripe, Cell cell, List<Range<Integer>> ranges) {
     boolean whole = ranges.get(0).equals(Range.closedOpen(0, group.cellSize()));
     boolean repeats = whole || (settled && failed.isEmpty() && cell.isEmpty());
-    return repeats ? (int) Math.max(1, Math.min(streamUntil - stripe.index, 1 << 30)) : 1;
+    return repeats ? (int) Math.max(1, Math.min(streamUntil - stripe.index(), 1 << 30)) : 1;
   }
 
   private UnrecoverableException unrecoverable(Stripe stripe, BitSet readable) throws IOException {
     BitSet lost = new BitSet();
     for (int block = 0; block < group.blocks(); block++) {
-      lost.set(block, !readable.get(block) && stripe.cells[block].length > 0);
+      lost.set(block, !readable.get(block) && stripe.part(block).length > 0);
     }
     StringBuilder message = new StringBuilder(group.toString());
     message.append(group.complete() ? " is not recoverable" : " is still being written");
-    message.append(": stripe ").append(stripe.index).append(" cannot be decoded with blocks ");
+    message.append(": stripe ").append(stripe.index()).append(" cannot be decoded with blocks ");
     message.append(lost).append(" lost");
     BitSet hopeful = (BitSet) readable.clone();
     failed.forEach(
@@ -212,7 +218,7 @@ public final class GroupReader implements AutoCloseable {
             suspects.acquit(replica);
           }
         });
-    return new UnrecoverableException(message.toString(), stripe.plan(engine, hopeful).isPresent());
+    return new UnrecoverableException(message.toString(), stripe.canBeReadFrom(engine, hopeful));
   }
 
   /** Ends every fetch and connection. The reader can be used again. */
@@ -231,7 +237,7 @@ public final class GroupReader implements AutoCloseable {
     @Override
     public boolean canSpare(Replica late) throws IOException {
       Map<Integer, Replica> others = helpers(r -> !r.equals(late) && !suspects.isSlow(r));
-      return stripe.plan(engine, indices(others)).isPresent();
+      return stripe.canBeReadFrom(engine, indices(others));
     }
 
     @Override

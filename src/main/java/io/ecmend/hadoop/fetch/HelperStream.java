@@ -1,6 +1,8 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
-import io.ecmend.hadoop.stripe.Strides.Span;
+import io.ecmend.hadoop.fetch.Strides.Span;
+import io.ecmend.hadoop.health.Failures;
+import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

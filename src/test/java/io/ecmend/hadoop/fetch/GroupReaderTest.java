@@ -1,4 +1,4 @@
-package io.ecmend.hadoop.stripe;
+package io.ecmend.hadoop.fetch;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -7,7 +7,11 @@ import io.ecmend.catalog.Codecs;
 import io.ecmend.catalog.Policy;
 import io.ecmend.code.Recoverability;
 import io.ecmend.code.Subsets;
-import io.ecmend.hadoop.stripe.MemoryHelpers.Asked;
+import io.ecmend.hadoop.fetch.MemoryHelpers.Asked;
+import io.ecmend.hadoop.memory.BufferPool;
+import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.hadoop.stripe.Stripe;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.management.BufferPoolMXBean;
