@@ -24,6 +24,8 @@
     <!-- -Dnative=false builds a jar with the Java kernel alone. -->
     <native>true</native>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.flags>
+    <!-- The pattern that picks rows of the read-speed benchmark. -->
+    <rows>.</rows>
   </properties>
 
   <dependencyManagement>
@@ -611,7 +613,7 @@
         <version>3.5.1</version>
         <executions>
           <execution>
-            <!-- The benchmark of docs/throughput.md, run only by name. -->
+            <!-- The benchmarks of docs/throughput.md, run only by name. -->
             <id>throughput</id>
             <configuration>
               <executable>${java.home}/bin/java</executable>
@@ -623,6 +625,14 @@
                 <classpath/>
                 <argument>io.ecmend.it.Throughput</argument>
               </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>read-speed</id>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <classpathScope>test</classpathScope>
+              <commandlineArgs>-Xmx4g -XX:+UseParallelGC -classpath %classpath io.ecmend.it.ReadSpeed "${rows}"</commandlineArgs>
             </configuration>
           </execution>
         </executions>

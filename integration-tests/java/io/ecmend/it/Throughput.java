@@ -113,7 +113,7 @@ public final class Throughput {
     return median(IntStream.range(0, ROUNDS).mapToDouble(i -> ours[i] / peer[i]).toArray());
   }
 
-  private static double median(double[] values) {
+  static double median(double[] values) {
     return Arrays.stream(values).sorted().toArray()[values.length / 2];
   }
 }
