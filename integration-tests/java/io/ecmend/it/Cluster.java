@@ -2,6 +2,8 @@ package io.ecmend.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ecmend.hadoop.memory.BufferPool;
+import io.ecmend.hadoop.memory.ClientMemory;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -231,6 +233,11 @@ public final class Cluster implements AutoCloseable {
       sum += found.value().longValue();
     }
     return sum;
+  }
+
+  /** The memory that reads and repairs in this JVM hold at this moment. */
+  public static long lentBytes() {
+    return BufferPool.lentBytes() + ClientMemory.of(new Configuration(false)).lentBytes();
   }
 
   /** Something to measure. */

@@ -5,7 +5,6 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.ecmend.hadoop.memory.BufferPool;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;
@@ -35,12 +34,12 @@ class ReadFaultsIT {
 
   private final Cluster cluster = Cluster.shared();
   private final Faults faults = Faults.inject();
-  private final long lentBefore = BufferPool.lentBytes();
+  private final long lentBefore = Cluster.lentBytes();
 
   @AfterEach
   void everyBufferCameBack() throws Exception {
     faults.close();
-    Cluster.await("the buffers", () -> BufferPool.lentBytes() == lentBefore);
+    Cluster.await("the buffers", () -> Cluster.lentBytes() == lentBefore);
   }
 
   @Test
@@ -151,7 +150,7 @@ class ReadFaultsIT {
         assertThatThrownBy(() -> in.readFully(0, read)).isInstanceOf(InterruptedIOException.class);
         assertThat(Thread.interrupted()).isTrue();
         // A fetch keeps its buffer until it has closed its socket, and the helpers still hang.
-        Cluster.await("the fetches", () -> BufferPool.lentBytes() == lentBefore);
+        Cluster.await("the fetches", () -> Cluster.lentBytes() == lentBefore);
         assertThat(read).containsOnly(0);
         answer.countDown();
         in.readFully(0, read);

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.ecmend.catalog.Codecs;
 import io.ecmend.catalog.Policy;
 import io.ecmend.code.Recoverability;
-import io.ecmend.hadoop.memory.BufferPool;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.ByteArrayOutputStream;
@@ -125,7 +124,7 @@ class SoakIT {
           early,
           late);
       assertThat(written).hasPositiveValue();
-      assertThat(BufferPool.lentBytes()).isZero();
+      assertThat(Cluster.lentBytes()).isZero();
       late.assertNoGrowthSince(early);
     }
   }

@@ -5,7 +5,6 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ecmend.cli.Run;
-import io.ecmend.hadoop.memory.BufferPool;
 import io.ecmend.hadoop.metrics.PolicyMetrics;
 import io.ecmend.hadoop.metrics.PolicyMetrics.Counter;
 import io.ecmend.hadoop.stripe.BlockGroup;
@@ -42,12 +41,12 @@ class UnusualNodesIT {
   private final Cluster cluster = Cluster.shared();
   private final List<DataNode> everyNode = cluster.mini.getDataNodes();
   private final NodeQuirks quirks = new NodeQuirks(cluster);
-  private final long lentBefore = BufferPool.lentBytes();
+  private final long lentBefore = Cluster.lentBytes();
 
   @AfterEach
   void nothingIsLeftBehind() throws Exception {
     quirks.close();
-    Cluster.await("the buffers", () -> BufferPool.lentBytes() == lentBefore);
+    Cluster.await("the buffers", () -> Cluster.lentBytes() == lentBefore);
     Cluster.awaitNoThread("Sending block");
     assertThat(everyNode).allMatch(node -> node.getXmitsInProgress() == 0);
   }

@@ -5,7 +5,6 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.ecmend.hadoop.memory.BufferPool;
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.net.URI;
@@ -33,7 +32,7 @@ class WebHdfsIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
 
   private final Cluster cluster = Cluster.shared();
-  private final long lentBefore = BufferPool.lentBytes();
+  private final long lentBefore = Cluster.lentBytes();
 
   /** What {@code curl} printed, and its exit code. */
   static final class Curl {
@@ -51,7 +50,7 @@ class WebHdfsIT {
 
   @AfterEach
   void everyStreamWasClosed() throws Exception {
-    Cluster.await("the buffers", () -> BufferPool.lentBytes() == lentBefore);
+    Cluster.await("the buffers", () -> Cluster.lentBytes() == lentBefore);
   }
 
   static FileSystem web(Cluster cluster) throws IOException {

@@ -2,6 +2,8 @@ package io.ecmend.hadoop.client;
 
 import io.ecmend.hadoop.entry.Clients;
 import io.ecmend.hadoop.entry.Support;
+import io.ecmend.hadoop.memory.ClientMemory;
+import io.ecmend.hadoop.metrics.BudgetMetrics;
 import io.ecmend.hadoop.stripe.Engine;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -50,6 +52,7 @@ public final class EcmendClient extends DFSClient {
 
   private final Configuration conf;
   private final OpenedPaths opened = new OpenedPaths();
+  private volatile @Nullable ClientMemory memory;
 
   /** A client that has not connected yet. */
   public EcmendClient(URI uri, Configuration conf, FileSystem.@Nullable Statistics statistics)
@@ -66,6 +69,22 @@ public final class EcmendClient extends DFSClient {
 
   Configuration conf() {
     return conf;
+  }
+
+  /** Looked up with the first of ecmend's files, so that a bad setting fails no other file. */
+  ClientMemory memory() throws IOException {
+    ClientMemory known = memory;
+    if (known == null) {
+      try {
+        known = ClientMemory.of(conf);
+      } catch (IllegalArgumentException e) {
+        throw new IOException(e.getMessage(), e);
+      }
+      new BudgetMetrics("ReadAhead", known.readAhead()).publish();
+      new BudgetMetrics("Reads", known.calls()).publish();
+      memory = known;
+    }
+    return known;
   }
 
   @Override

@@ -62,6 +62,10 @@ final class FileLocations {
       return start + group.id().getNumBytes();
     }
 
+    boolean isDegraded() {
+      return degraded;
+    }
+
     /** Notes that a read of the group had to decode. */
     void markDegraded() {
       degraded = true;

@@ -6,6 +6,8 @@ import io.ecmend.hadoop.fetch.GroupReader;
 import io.ecmend.hadoop.fetch.Tally;
 import io.ecmend.hadoop.fetch.UnrecoverableException;
 import io.ecmend.hadoop.health.Backoff;
+import io.ecmend.hadoop.memory.Allowance;
+import io.ecmend.hadoop.memory.ClientMemory;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Stripe;
 import java.io.IOException;
@@ -28,17 +30,39 @@ final class GroupCursor implements AutoCloseable {
     void count(Tally tally);
   }
 
+  /**
+   * The offsets in the file of a load.
+   *
+   * @param asked the end of what the caller has asked for
+   * @param to the end of what is worth reading ahead
+   * @param continuesTo how far the caller is expected to read on without a gap
+   */
+  record Wish(long from, long asked, long to, long continuesTo) {}
+
+  /** One packet of a DataNode's answer. */
+  private static final int SMALL_WINDOW = 64 << 10;
+
+  /**
+   * How full a window of each size may leave the memory for read-ahead. The first streams to come
+   * must leave some for the small windows of many others.
+   */
+  private static final double FULLNESS_FOR_STRIPES = 0.5;
+
+  private static final double FULLNESS_FOR_CELLS = 0.625;
+
   private final FileLocations locations;
   private final Source source;
+  private final Allowance memory;
   private @Nullable GroupReader reader;
   private @Nullable Stripe stripe;
   private long stripeStart;
   private long windowStart;
   private long windowEnd;
 
-  GroupCursor(FileLocations locations, Source source) {
+  GroupCursor(FileLocations locations, Source source, ClientMemory memory) {
     this.locations = locations;
     this.source = source;
+    this.memory = new Allowance(memory);
   }
 
   boolean holds(long position) {
@@ -46,17 +70,18 @@ final class GroupCursor implements AutoCloseable {
   }
 
   /**
-   * Makes the window start at {@code from}, and end at {@code to} or with the stripe.
+   * Makes the window what is wished for, as far as the stripe and the memory go. A {@link #copy} of
+   * the bytes that were asked for must follow at once.
    *
-   * @param continuesTo how far the caller expects to read on without a gap
    * @return the end of the window
    */
-  long load(long from, long to, long continuesTo) throws IOException {
+  long load(Wish wish) throws IOException {
+    long from = wish.from;
     Listed listed = locations.recentAt(from);
     Backoff backoff = source.backoff();
     for (boolean first = true; ; first = false) {
       try {
-        return load(listed, from, to, continuesTo);
+        return load(listed, wish);
       } catch (LinkageError e) {
         throw new IOException(Support.unknownHadoop(e), e);
       } catch (UnrecoverableException e) {
@@ -82,7 +107,7 @@ final class GroupCursor implements AutoCloseable {
     }
   }
 
-  private long load(Listed listed, long from, long to, long continuesTo) throws IOException {
+  private long load(Listed listed, Wish wish) throws IOException {
     windowEnd = windowStart;
     BlockGroup group = listed.group;
     if (reader == null || !reader.group().equals(group)) {
@@ -90,37 +115,74 @@ final class GroupCursor implements AutoCloseable {
       reader = source.reader(listed);
     }
     GroupReader open = reader;
-    long index = (from - listed.start) / group.stripeSize();
+    long index = (wish.from - listed.start) / group.stripeSize();
     if (stripe == null || stripe.index() != index) {
       closeStripe();
-      stripe = new Stripe(group, index);
+      stripe = new Stripe(group, index, memory);
     }
     stripeStart = listed.start + index * group.stripeSize();
     long stripeEnd = stripeStart + group.stripeSize();
-    long end = Math.min(Math.min(to, stripeEnd), listed.end());
-    boolean whole = from == stripeStart && end == stripeEnd;
-    stripe.wantData(from - stripeStart, end - stripeStart);
     try {
-      long streamUntil = whole ? (continuesTo - listed.start) / group.stripeSize() : 0;
-      Tally tally = open.read(stripe, streamUntil);
+      long end = want(stripe, listed, wish, Math.min(Math.min(wish.to, stripeEnd), listed.end()));
+      boolean whole = wish.from == stripeStart && end == stripeEnd;
+      long onTo = wish.continuesTo - listed.start;
+      open.expectToReadOnTo(onTo);
+      Tally tally = open.read(stripe, whole ? onTo / group.stripeSize() : 0);
       source.count(tally);
       if (tally.decoded()) {
         listed.markDegraded();
       }
+      windowStart = wish.from;
+      windowEnd = end;
+      return end;
     } catch (IOException | RuntimeException | Error e) {
       close();
       throw e;
     }
-    windowStart = from;
-    windowEnd = end;
-    return end;
+  }
+
+  /** Wants the largest window up to this end that there is memory for, and returns its end. */
+  private long want(Stripe cells, Listed listed, Wish wish, long end) {
+    long from = wish.from;
+    if (tryWindow(cells, from, end, end - from <= SMALL_WINDOW ? 1 : FULLNESS_FOR_STRIPES)) {
+      return end;
+    }
+    cells.close();
+    int cellSize = listed.group.cellSize();
+    long cellEnd = Math.min(end, from + cellSize - (from - stripeStart) % cellSize);
+    if (tryWindow(cells, from, cellEnd, FULLNESS_FOR_CELLS)) {
+      return cellEnd;
+    }
+    long smallEnd = Math.min(end, from + SMALL_WINDOW);
+    // Decoding takes as much memory for a part of a cell as for all of it, and more traffic.
+    boolean decodesMuch = listed.isDegraded() && wish.asked > smallEnd;
+    if (!decodesMuch && tryWindow(cells, from, smallEnd, 1)) {
+      return smallEnd;
+    }
+    memory.release();
+    long last = Math.min(wish.asked, decodesMuch ? end : smallEnd);
+    cells.wantData(from - stripeStart, last - stripeStart);
+    return last;
+  }
+
+  private boolean tryWindow(Stripe cells, long from, long to, double fullness) {
+    cells.wantData(from - stripeStart, to - stripeStart);
+    return memory.tryKeep(cells.cost(), fullness);
   }
 
   /** Copies from a position in the window, up to the end of the window or of the target. */
   int copy(long position, ByteBuffer target) {
+    Stripe cells = Objects.requireNonNull(stripe);
     int count = (int) Math.min(target.remaining(), windowEnd - position);
     long from = position - stripeStart;
-    Objects.requireNonNull(stripe).copyData(from, from + count, target);
+    cells.copyData(from, from + count, target);
+    if (memory.hasBorrowed() && !memory.tryKeep(cells.cost(), FULLNESS_FOR_STRIPES)) {
+      // What is left of the window was paid for before the load, unlike what it was decoded from.
+      windowStart = position + count;
+      cells.wantData(windowStart - stripeStart, windowEnd - stripeStart);
+      cells.narrow();
+      memory.tryKeep(cells.cost(), 1);
+    }
     return count;
   }
 
@@ -140,5 +202,6 @@ final class GroupCursor implements AutoCloseable {
       reader = null;
     }
     closeStripe();
+    memory.release();
   }
 }

@@ -1,12 +1,14 @@
 package io.ecmend.hadoop.client;
 
 import io.ecmend.hadoop.client.FileLocations.Listed;
+import io.ecmend.hadoop.client.GroupCursor.Wish;
 import io.ecmend.hadoop.fetch.Connection;
 import io.ecmend.hadoop.fetch.GroupReader;
 import io.ecmend.hadoop.fetch.Tally;
 import io.ecmend.hadoop.fetch.Transport;
 import io.ecmend.hadoop.health.Backoff;
 import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.memory.ClientMemory;
 import io.ecmend.hadoop.metrics.PolicyMetrics;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.hadoop.stripe.Replica;
@@ -42,6 +44,7 @@ import org.jspecify.annotations.Nullable;
 public final class PlannedInputStream extends EcmendInputStreamBase {
   private final Engine engine;
   private final Configuration conf;
+  private final ClientMemory memory;
   private final FileLocations locations;
   private final History history = History.ofStream();
   private final Groups groups = new Groups();
@@ -60,9 +63,10 @@ public final class PlannedInputStream extends EcmendInputStreamBase {
     super(client, src, verifyChecksum, located);
     this.engine = engine;
     conf = client.conf();
+    memory = client.memory();
     openedLength = super.getFileLength();
     locations = new FileLocations(client, src, located, getStripedReadsThreadPool());
-    cursor = new GroupCursor(locations, groups);
+    cursor = new GroupCursor(locations, groups, memory);
     readAhead = new ReadAhead(engine.policy().getCellSize(), engine.policy().getNumDataUnits());
   }
 
@@ -118,9 +122,10 @@ public final class PlannedInputStream extends EcmendInputStreamBase {
   }
 
   private void loadWindow(int asked, long fileLength) throws IOException {
-    long end = Math.min(fileLength, pos + Math.max(asked, readAhead.windowAt(pos)));
-    readAhead.loaded(pos, cursor.load(pos, end, readAhead.continuesAt(pos) ? fileLength : end));
     currentGroup = locations.at(pos).located.getBlock();
+    long end = Math.min(fileLength, readAhead.windowEnd(pos, asked));
+    long continuesTo = readAhead.isSequential(pos) ? fileLength : end;
+    readAhead.loaded(pos, cursor.load(new Wish(pos, pos + asked, end, continuesTo)));
   }
 
   @Override
@@ -140,9 +145,9 @@ public final class PlannedInputStream extends EcmendInputStreamBase {
     }
     long end = Math.min(fileLength, position + target.remaining());
     ByteBuffer filling = target.duplicate();
-    try (GroupCursor own = new GroupCursor(locations, groups)) {
+    try (GroupCursor own = new GroupCursor(locations, groups, memory)) {
       for (long at = position; at < end; at += own.copy(at, filling)) {
-        own.load(at, end, end);
+        own.load(new Wish(at, end, end, end));
       }
     }
     target.position(filling.position());

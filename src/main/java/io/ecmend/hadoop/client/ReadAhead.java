@@ -2,18 +2,17 @@ package io.ecmend.hadoop.client;
 
 /**
  * How much a stream fetches at once. A lone small read stays small, which matters most where it has
- * to be decoded. Reads that keep to one place or move on through the file soon get what a stock
- * stream always takes: the rest of the stripe.
+ * to be decoded. A second read near it gets the rest of its cell, and a third what a stock stream
+ * always takes: the rest of the stripe. A read from the start of the file counts as two.
  */
 final class ReadAhead {
   private static final int FIRST_WINDOW = 4096;
-  private static final int GROWTH = 4;
 
   private final int cellSize;
   private final long stripeSize;
 
-  /** The size of the last window, or 0 if there was none, and the bytes that it came to hold. */
-  private long window;
+  /** How many loads in a row were near each other, up to 2, and the bytes that the last brought. */
+  private int run;
 
   private long start;
   private long end;
@@ -23,26 +22,35 @@ final class ReadAhead {
     this.stripeSize = (long) cellSize * dataBlocks;
   }
 
-  /** The least that a load at this position should bring. */
-  long windowAt(long position) {
+  /** Where a load for these bytes should end. */
+  long windowEnd(long position, int asked) {
+    long last = position + asked - 1;
+    return switch (runBefore(position)) {
+      case 0 -> position + Math.max(asked, FIRST_WINDOW);
+      case 1 -> (last / cellSize + 1) * cellSize;
+      default -> (last / stripeSize + 1) * stripeSize;
+    };
+  }
+
+  private int runBefore(long position) {
     boolean near =
         position / stripeSize == start / stripeSize
             || (position >= start && position - end <= cellSize / 2);
-    return window > 0 && near ? Math.min(stripeSize, GROWTH * window) : FIRST_WINDOW;
+    return near ? run : 0;
   }
 
-  /** Whether a load at this position goes on from the last without a gap. */
-  boolean continuesAt(long position) {
-    return window > 0 && position == end;
+  /** Whether a load here starts the file or goes on from the last, so that more will follow. */
+  boolean isSequential(long position) {
+    return position == 0 || (run > 0 && position == end);
   }
 
   void loaded(long from, long to) {
-    window = Math.max(windowAt(from), to - from);
+    run = from == 0 ? 2 : Math.min(2, runBefore(from) + 1);
     start = from;
     end = to;
   }
 
   void reset() {
-    window = 0;
+    run = 0;
   }
 }

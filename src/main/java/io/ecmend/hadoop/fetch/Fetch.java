@@ -1,7 +1,6 @@
 package io.ecmend.hadoop.fetch;
 
 import io.ecmend.hadoop.health.Pace;
-import io.ecmend.hadoop.memory.BufferPool;
 import io.ecmend.hadoop.stripe.Cell;
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
@@ -21,11 +20,10 @@ final class Fetch implements Runnable, Pace.Effort {
    * What to fetch.
    *
    * @param ranges reserved in the cell, and ascending
-   * @param times for how many cells, this one included, the same ranges will probably be wanted
    * @param sparse as for {@link Transport#connect}
    */
   record Order(
-      Replica replica, Cell cell, List<Range<Integer>> ranges, int times, boolean sparse) {}
+      Replica replica, Cell cell, List<Range<Integer>> ranges, Outlook outlook, boolean sparse) {}
 
   final Replica replica;
 
@@ -48,8 +46,8 @@ final class Fetch implements Runnable, Pace.Effort {
   private boolean abandoned;
   private @Nullable Throwable failure;
 
-  /** The buffer of an abandoned fetch, which no one else may have until the fetch has ended. */
-  private @Nullable ByteBuffer orphan;
+  /** Frees the buffer of an abandoned fetch, which no one else may have until the fetch ends. */
+  private Runnable freeOrphan = () -> {};
 
   /** Takes the offset at which the order's cell starts in its block. */
   Fetch(Order order, long cellOffset, Transport transport, HelperStream stream) {
@@ -85,7 +83,7 @@ final class Fetch implements Runnable, Pace.Effort {
       listen(true);
     }
     try {
-      end(stream.read(targets, order.times(), this::heard), null);
+      end(stream.read(targets, order.outlook(), this::heard), null);
     } catch (IOException | RuntimeException | Error e) {
       end(null, e);
     }
@@ -118,9 +116,7 @@ final class Fetch implements Runnable, Pace.Effort {
     if (abandoned || thrown != null) {
       stream.close();
     }
-    if (orphan != null) {
-      BufferPool.give(orphan);
-    }
+    freeOrphan.run();
   }
 
   /** Waits at most this long for the end, and returns whether it has come. */
@@ -176,7 +172,7 @@ final class Fetch implements Runnable, Pace.Effort {
     if (runner == null) {
       stream.close();
     } else {
-      orphan = order.cell().detach();
+      freeOrphan = order.cell().detach();
       runner.interrupt();
     }
   }

@@ -82,11 +82,17 @@ final class Fetcher implements AutoCloseable {
     return stream;
   }
 
-  /** Hangs up on the helpers that are sending ahead, but have no part in this round. */
-  void releaseOthers() {
+  /**
+   * Hangs up on the helpers that are sending ahead but have no part in this round, unless a reader
+   * that goes on through this stripe will come to their bytes.
+   */
+  void releaseOthers(long stripe) {
+    long start = stripe * group.cellSize();
     streams.forEach(
         (replica, stream) -> {
-          if (round.stream().noneMatch(f -> f.replica.equals(replica)) && stream.isAhead()) {
+          if (stream.isAhead()
+              && !stream.readsOnWithin(start, start + group.cellSize())
+              && round.stream().noneMatch(f -> f.replica.equals(replica))) {
             stream.close();
           }
         });

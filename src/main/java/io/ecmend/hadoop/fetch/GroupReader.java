@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import org.apache.hadoop.hdfs.util.StripedBlockUtil;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
 import org.apache.hadoop.util.DataChecksum;
 import org.slf4j.Logger;
@@ -58,6 +59,7 @@ public final class GroupReader implements AutoCloseable {
 
   private boolean mustPlanAgain;
   private long streamUntil;
+  private long readsOnTo;
   private long reedSolomonBytes;
 
   /** A reader that has no connection yet. */
@@ -84,6 +86,14 @@ public final class GroupReader implements AutoCloseable {
     return checksum;
   }
 
+  /**
+   * Says how far into the group's data the caller expects to read without a gap, in pieces of any
+   * size; 0 if it does not know. The transport must take ranges that are longer than a cell.
+   */
+  public void expectToReadOnTo(long offset) {
+    readsOnTo = group.complete() ? Math.min(offset, group.id().getNumBytes()) : 0;
+  }
+
   /** {@link #start}, {@link #await} and {@link #decode} in one. */
   public Tally read(Stripe stripe, long streamUntil) throws IOException {
     start(stripe, streamUntil);
@@ -100,7 +110,7 @@ public final class GroupReader implements AutoCloseable {
     failed.clear();
     this.streamUntil = Math.min(streamUntil, group.id().getNumBytes() / group.stripeSize());
     planAndFetch(stripe);
-    fetcher.releaseOthers();
+    fetcher.releaseOthers(stripe.index());
   }
 
   /**
@@ -141,18 +151,23 @@ public final class GroupReader implements AutoCloseable {
       helpers.clear();
       plan = plan(stripe, helpers);
     }
+    if (!stripe.canAfford(plan)) {
+      // Those who wait hold nothing, or they could all be waiting for each other.
+      stripe.close();
+      helpers.clear();
+      plan = plan(stripe, helpers);
+      stripe.awaitMemory(plan);
+    }
     reedSolomonBytes = stripe.reedSolomonBytes(indices(helpers));
     mustPlanAgain = false;
 
     stripe.follow(plan);
+    BitSet needed = plan.helpers();
     List<Fetch.Order> orders = new ArrayList<>();
     for (int block = 0; block < group.blocks(); block++) {
-      Cell cell = stripe.part(block);
       Replica helper = helpers.get(block);
-      if (helper != null && plan.helpers().get(block)) {
-        List<Range<Integer>> absent = cell.absent(plan.needed(block));
-        boolean sparse = stripe.needsDecoding() && !stripe.lacks(block);
-        orders.add(new Fetch.Order(helper, cell, absent, times(stripe, cell, absent), sparse));
+      if (helper != null && needed.get(block)) {
+        orders.add(order(stripe, helper, stripe.part(block).absent(plan.needed(block))));
       }
     }
     fetcher.start(stripe.index(), orders);
@@ -192,11 +207,21 @@ public final class GroupReader implements AutoCloseable {
     return indices;
   }
 
-  /** For how many cells to request these ranges. Whole cells are of use to any later plan. */
-  private int times(Stripe stripe, Cell cell, List<Range<Integer>> ranges) {
-    boolean whole = ranges.get(0).equals(Range.closedOpen(0, group.cellSize()));
-    boolean repeats = whole || (settled && failed.isEmpty() && cell.isEmpty());
-    return repeats ? (int) Math.max(1, Math.min(streamUntil - stripe.index(), 1 << 30)) : 1;
+  private Fetch.Order order(Stripe stripe, Replica helper, List<Range<Integer>> ranges) {
+    Cell cell = stripe.part(helper.index());
+    boolean sparse = ranges.size() > 1 || (stripe.needsDecoding() && !stripe.lacks(helper.index()));
+    Outlook outlook = Outlook.NOTHING;
+    if (readsOnTo > 0 && !sparse) {
+      outlook =
+          Outlook.readingOn(
+              StripedBlockUtil.getInternalBlockLength(
+                  readsOnTo, group.cellSize(), group.dataBlocks(), helper.index()));
+    } else if (ranges.get(0).equals(Range.closedOpen(0, group.cellSize()))
+        || (settled && failed.isEmpty() && cell.isEmpty())) {
+      // Whole cells are of use to any later plan, and parts only to one that has worked.
+      outlook = Outlook.repeating(streamUntil - stripe.index());
+    }
+    return new Fetch.Order(helper, cell, ranges, outlook, sparse);
   }
 
   private UnrecoverableException unrecoverable(Stripe stripe, BitSet readable) throws IOException {

@@ -45,8 +45,8 @@ public final class GroupScan implements AutoCloseable {
         Range<Integer> whole = Range.closedOpen(0, cell.length);
         cell.reserve(ImmutableRangeSet.of(whole));
         long fullCells = replica.block().getNumBytes() / group.cellSize() - stripe.index();
-        int times = (int) Math.max(1, Math.min(fullCells, 1 << 30));
-        orders.add(new Fetch.Order(replica, cell, List.of(whole), times, /* sparse= */ false));
+        Outlook outlook = Outlook.repeating(fullCells);
+        orders.add(new Fetch.Order(replica, cell, List.of(whole), outlook, /* sparse= */ false));
       }
     }
     try {

@@ -39,17 +39,16 @@ final class HelperStream implements AutoCloseable {
    * Fills the targets, and returns the kind of checksum that they came with.
    *
    * @param targets parts of one cell, by the offset in the block at which each starts
-   * @param times for how many cells, this one included, the same parts will probably be wanted
    * @param progress told of every piece that arrives
    */
   @Nullable DataChecksum read(
-      NavigableMap<Long, ByteBuffer> targets, int times, Consumer<BlockReadStats> progress)
+      NavigableMap<Long, ByteBuffer> targets, Outlook outlook, Consumer<BlockReadStats> progress)
       throws IOException {
     boolean reused = connection != null;
     boolean renewed = false;
     while (true) {
       try {
-        return receive(targets, times, progress);
+        return receive(targets, outlook, progress);
       } catch (IOException e) {
         close();
         if (Failures.needsCredentials(e) && !renewed) {
@@ -66,7 +65,7 @@ final class HelperStream implements AutoCloseable {
   }
 
   private @Nullable DataChecksum receive(
-      NavigableMap<Long, ByteBuffer> targets, int times, Consumer<BlockReadStats> progress)
+      NavigableMap<Long, ByteBuffer> targets, Outlook outlook, Consumer<BlockReadStats> progress)
       throws IOException {
     List<Span> wanted = new ArrayList<>();
     targets.forEach(
@@ -75,7 +74,7 @@ final class HelperStream implements AutoCloseable {
             wanted.add(new Span(offset + target.position(), offset + target.limit()));
           }
         });
-    if (outstanding != null && !outstanding.spans().equals(wanted)) {
+    if (outstanding != null && !outstanding.beginsWith(wanted)) {
       close();
     }
     Connection open = connection == null ? transport.connect(replica, sparse) : connection;
@@ -83,7 +82,8 @@ final class HelperStream implements AutoCloseable {
     Strides coming = outstanding;
     if (coming == null) {
       boolean resumed = targets.firstEntry().getValue().position() > 0;
-      coming = new Strides(wanted, cellSize, resumed ? 1 : times);
+      coming =
+          (resumed && outlook.times() > 1 ? Outlook.NOTHING : outlook).request(wanted, cellSize);
       open.request(coming);
     }
     for (ByteBuffer target : targets.values()) {
@@ -91,13 +91,19 @@ final class HelperStream implements AutoCloseable {
         progress.accept(open.read(target));
       }
     }
-    outstanding = coming.times() > 1 ? coming.after(1) : null;
+    outstanding = coming.without(wanted);
     return open.checksum();
   }
 
   /** Whether the helper is sending what no read has taken yet. */
   boolean isAhead() {
     return outstanding != null;
+  }
+
+  /** Whether that is one long range, whose next byte lies between these offsets, both included. */
+  boolean readsOnWithin(long from, long to) {
+    long next = outstanding != null && outstanding.count() == 1 ? outstanding.span(0).from() : -1;
+    return !sparse && from <= next && next <= to;
   }
 
   @Override

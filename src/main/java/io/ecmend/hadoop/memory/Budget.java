@@ -4,8 +4,10 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.apache.hadoop.conf.Configuration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The bytes that one kind of work may hold at once. It only counts: whoever takes some allocates
@@ -13,8 +15,10 @@ import org.apache.hadoop.conf.Configuration;
  * it is alone, so nothing waits for ever. Safe for many threads.
  */
 public final class Budget {
+  private record Claim(long bytes, Runnable action) {}
+
   private final long limit;
-  private final Deque<Object> queue = new ArrayDeque<>();
+  private final Deque<Claim> queue = new ArrayDeque<>();
   private long used;
   private long peak;
   private long waits;
@@ -44,8 +48,13 @@ public final class Budget {
   }
 
   /** Takes the bytes if they fit and nobody is waiting. */
-  public synchronized boolean tryTake(long bytes) {
-    boolean fits = queue.isEmpty() && used + bytes <= limit;
+  public boolean tryTake(long bytes) {
+    return tryTake(bytes, limit);
+  }
+
+  /** The same, but only if no more than the ceiling is taken afterwards. */
+  synchronized boolean tryTake(long bytes, long ceiling) {
+    boolean fits = queue.isEmpty() && used + bytes <= ceiling;
     if (fits) {
       overdraw(bytes);
     }
@@ -58,33 +67,65 @@ public final class Budget {
   }
 
   /** The same, but gives up after this time and returns false. */
-  public synchronized boolean take(long bytes, long millis) throws IOException {
-    long began = System.nanoTime();
-    Object turn = new Object();
-    queue.addLast(turn);
+  public boolean take(long bytes, long millis) throws IOException {
+    CountDownLatch taken = new CountDownLatch(1);
+    Claim claim = new Claim(bytes, taken::countDown);
+    enqueue(claim);
     try {
-      waits += mayGo(turn, bytes) ? 0 : 1;
-      while (!mayGo(turn, bytes)) {
-        long left = TimeUnit.MILLISECONDS.toNanos(millis) - (System.nanoTime() - began);
-        if (left <= 0) {
-          return false;
-        }
-        TimeUnit.NANOSECONDS.timedWait(this, left);
-      }
-      overdraw(bytes);
-      return true;
+      return taken.getCount() == 0 || taken.await(millis, TimeUnit.MILLISECONDS) || !leave(claim);
     } catch (InterruptedException e) {
+      if (!leave(claim)) {
+        give(bytes);
+      }
       Thread.currentThread().interrupt();
       throw (IOException)
           new InterruptedIOException("interrupted while waiting for memory").initCause(e);
-    } finally {
-      queue.remove(turn);
-      notifyAll();
     }
   }
 
-  private boolean mayGo(Object turn, long bytes) {
-    return turn.equals(queue.peekFirst()) && (used == 0 || used + bytes <= limit);
+  /**
+   * Waits without a thread. The action runs once the bytes are taken, in whichever thread has made
+   * room, so it must be quick and must not throw.
+   */
+  public void whenTaken(long bytes, Runnable action) {
+    enqueue(new Claim(bytes, action));
+  }
+
+  private void enqueue(Claim claim) {
+    synchronized (this) {
+      waits += queue.isEmpty() && fits(claim) ? 0 : 1;
+      queue.addLast(claim);
+    }
+    serve();
+  }
+
+  /** Returns false if the claim has been served already. */
+  private boolean leave(Claim claim) {
+    boolean left;
+    synchronized (this) {
+      left = queue.remove(claim);
+    }
+    serve();
+    return left;
+  }
+
+  private void serve() {
+    for (Claim claim = next(); claim != null; claim = next()) {
+      claim.action.run();
+    }
+  }
+
+  private synchronized @Nullable Claim next() {
+    Claim first = queue.peekFirst();
+    if (first == null || !fits(first)) {
+      return null;
+    }
+    overdraw(first.bytes);
+    return queue.removeFirst();
+  }
+
+  private boolean fits(Claim claim) {
+    return used == 0 || used + claim.bytes <= limit;
   }
 
   /** Takes the bytes whether or not they fit, for work that can neither wait nor shrink. */
@@ -94,9 +135,11 @@ public final class Budget {
   }
 
   /** Gives back bytes that were taken. */
-  public synchronized void give(long bytes) {
-    used -= bytes;
-    notifyAll();
+  public void give(long bytes) {
+    synchronized (this) {
+      used -= bytes;
+    }
+    serve();
   }
 
   /** The most that may be taken. */

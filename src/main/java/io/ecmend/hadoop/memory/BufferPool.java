@@ -1,8 +1,6 @@
 package io.ecmend.hadoop.memory;
 
-import com.sun.management.HotSpotDiagnosticMXBean;
 import java.io.IOException;
-import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -13,8 +11,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The process's direct buffers for cells. Unlike Hadoop's elastic pool it is bounded: what a burst
- * of reads leaves over goes back to the system at once.
+ * The process's direct buffers. Unlike Hadoop's elastic pool it is bounded: what a burst of repairs
+ * leaves over goes back to the system at once.
  */
 public final class BufferPool {
   /** The most memory that is kept while nobody uses it. */
@@ -35,9 +33,14 @@ public final class BufferPool {
 
   private BufferPool() {}
 
-  /** The direct memory that reads and repairs hold at this moment. */
+  /** The direct memory that is lent at this moment. */
   public static synchronized long lentBytes() {
     return lentBytes;
+  }
+
+  /** Buffers come in few sizes, so that one that is given back soon fits again. */
+  static int capacityFor(int length) {
+    return Math.max(SMALLEST, Integer.highestOneBit(length - 1) << 1);
   }
 
   /** A buffer with this limit and any contents: direct if the pool may still have one. */
@@ -48,7 +51,7 @@ public final class BufferPool {
 
   /** The same, but null in place of a heap buffer. */
   public static @Nullable ByteBuffer takeDirect(int length) {
-    int capacity = Math.max(SMALLEST, Integer.highestOneBit(length - 1) << 1);
+    int capacity = capacityFor(length);
     synchronized (BufferPool.class) {
       for (Iterator<ByteBuffer> idle = IDLE.iterator(); idle.hasNext(); ) {
         ByteBuffer buffer = idle.next();
@@ -95,17 +98,8 @@ public final class BufferPool {
   }
 
   private static long directMemoryLimit() {
-    try {
-      HotSpotDiagnosticMXBean vm =
-          ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
-      long set = Long.parseLong(vm.getVMOption("MaxDirectMemorySize").getValue());
-      if (set > 0) {
-        return set;
-      }
-    } catch (RuntimeException | LinkageError e) {
-      LOG.debug("This JVM does not say how much direct memory it allows", e);
-    }
-    return Runtime.getRuntime().maxMemory();
+    long set = VmOptions.bytes("MaxDirectMemorySize");
+    return set > 0 ? set : Runtime.getRuntime().maxMemory();
   }
 
   private static void free(ByteBuffer buffer) {

@@ -1,38 +1,49 @@
 package io.ecmend.hadoop.memory;
 
+import java.io.IOException;
 import java.nio.ByteBuffer;
 
-/**
- * The memory of one stripe: direct while the process has some to spare, and then from the heap, as
- * a stock stream's is. Give each buffer back to {@link BufferPool}.
- */
-public final class CellMemory {
-  /** G1 gives a larger array whole regions of its own, up to twice its size, so cells share one. */
-  private static final int LARGE = 256 << 10;
+/** Where one stripe gets the buffers for its cells. */
+public interface CellMemory {
+  /** The process's direct buffers, for work that has seen to its budget before it started. */
+  CellMemory PREPAID =
+      new CellMemory() {
+        @Override
+        public long cost(int length) {
+          return BufferPool.capacityFor(length);
+        }
 
-  private ByteBuffer slab = ByteBuffer.allocate(0);
-  private int expected;
+        @Override
+        public boolean tryHold(long bytes) {
+          return true;
+        }
 
-  /** Holds nothing yet. */
-  public CellMemory() {}
+        @Override
+        public void hold(long bytes) {}
 
-  /** Says how many buffers are about to be taken, at most. */
-  public void expect(int buffers) {
-    expected = buffers;
-  }
+        @Override
+        public ByteBuffer take(int length) {
+          return BufferPool.take(length);
+        }
+
+        @Override
+        public void give(ByteBuffer buffer) {
+          BufferPool.give(buffer);
+        }
+      };
+
+  /** The memory that a buffer of this length takes. */
+  long cost(int length);
+
+  /** Whether the stripe may have buffers of this cost in all, without a wait. */
+  boolean tryHold(long bytes);
+
+  /** Waits until it may. The stripe must have given back all its buffers. */
+  void hold(long bytes) throws IOException;
 
   /** A buffer with this limit and any contents. */
-  public ByteBuffer take(int length) {
-    int buffers = Math.max(1, expected--);
-    ByteBuffer direct = BufferPool.takeDirect(length);
-    if (direct != null || length <= LARGE) {
-      return direct != null ? direct : ByteBuffer.allocate(length);
-    }
-    if (slab.remaining() < length) {
-      slab = ByteBuffer.allocate(buffers * length);
-    }
-    ByteBuffer taken = slab.slice(slab.position(), length);
-    slab.position(slab.position() + length);
-    return taken;
-  }
+  ByteBuffer take(int length);
+
+  /** Takes a buffer back, from any thread. No thread may touch it or a slice again. */
+  void give(ByteBuffer buffer);
 }

@@ -1,11 +1,11 @@
 package io.ecmend.hadoop.stripe;
 
-import io.ecmend.hadoop.memory.BufferPool;
 import io.ecmend.hadoop.memory.CellMemory;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import org.apache.hadoop.thirdparty.com.google.common.collect.ImmutableRangeSet;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
 import org.apache.hadoop.thirdparty.com.google.common.collect.RangeSet;
 import org.apache.hadoop.thirdparty.com.google.common.collect.TreeRangeSet;
@@ -42,11 +42,18 @@ public final class Cell {
         || (!held.isEmpty() && held.encloses(Range.closedOpen(from, Math.min(to, length))));
   }
 
-  /** Whether the buffer spans these ranges. */
-  boolean hasRoom(RangeSet<Integer> ranges) {
-    return ranges.isEmpty()
-        || (buffer != null
-            && Range.closedOpen(base, base + buffer.limit()).encloses(ranges.span()));
+  /** What the buffer takes now. */
+  long cost() {
+    return buffer == null ? 0 : memory.cost(buffer.limit());
+  }
+
+  /** What it would take if it spanned these bytes too. */
+  long costWith(int from, int to) {
+    if (from == to) {
+      return cost();
+    }
+    return memory.cost(
+        buffer == null ? to - from : Math.max(to, base + buffer.limit()) - Math.min(from, base));
   }
 
   /** Makes room for these ranges and fills in their known zeros. No fetch may be under way. */
@@ -76,12 +83,29 @@ public final class Cell {
       buffer = memory.take(to - from);
       base = from;
     } else if (from < base || to > base + old.limit()) {
-      int start = Math.min(from, base);
-      ByteBuffer larger = memory.take(Math.max(to, base + old.limit()) - start);
-      buffer = larger.put(base - start, old, 0, old.limit());
-      base = start;
-      BufferPool.give(old);
+      move(old, Math.min(from, base), Math.max(to, base + old.limit()));
     }
+  }
+
+  /** Forgets all but these bytes, and frees the rest of the room. No fetch may be under way. */
+  void narrow(int from, int to) {
+    if (from == to || buffer == null) {
+      release();
+    } else {
+      held.removeAll(ImmutableRangeSet.of(Range.closedOpen(from, to)).complement());
+      move(buffer, from, to);
+    }
+  }
+
+  private void move(ByteBuffer old, int from, int to) {
+    ByteBuffer moved = memory.take(to - from);
+    if (!held.isEmpty()) {
+      int start = held.span().lowerEndpoint();
+      moved.put(start - from, old, start - base, held.span().upperEndpoint() - start);
+    }
+    buffer = moved;
+    base = from;
+    memory.give(old);
   }
 
   /** Records that these bytes have been fetched or decoded. */
@@ -103,18 +127,15 @@ public final class Cell {
     return offset - base;
   }
 
-  /** Forgets everything and gives up the buffer, which the caller must return to the pool. */
-  public @Nullable ByteBuffer detach() {
+  /** Forgets everything and gives up the buffer. Running the result lets others have that. */
+  public Runnable detach() {
     ByteBuffer detached = buffer;
     buffer = null;
     held.clear();
-    return detached;
+    return detached == null ? () -> {} : () -> memory.give(detached);
   }
 
   void release() {
-    ByteBuffer detached = detach();
-    if (detached != null) {
-      BufferPool.give(detached);
-    }
+    detach().run();
   }
 }

@@ -15,7 +15,6 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.TreeSet;
-import java.util.stream.IntStream;
 import org.apache.hadoop.thirdparty.com.google.common.collect.RangeSet;
 
 /**
@@ -32,10 +31,16 @@ public final class Stripe implements AutoCloseable {
   private List<Band> bands = List.of();
 
   private final BlockGroup group;
-  private final CellMemory memory = new CellMemory();
+  private final CellMemory memory;
 
   /** The stripe with this number, with nothing in memory or wanted. */
   public Stripe(BlockGroup group, long index) {
+    this(group, index, CellMemory.PREPAID);
+  }
+
+  /** The same, in memory that may run short. */
+  public Stripe(BlockGroup group, long index, CellMemory memory) {
+    this.memory = memory;
     this.group = group;
     this.index = index;
     cells = new Cell[group.blocks()];
@@ -115,15 +120,49 @@ public final class Stripe implements AutoCloseable {
     return plan(engine, readable).isPresent();
   }
 
+  /** Whether there is memory for a plan without a wait. If so, it is set aside. */
+  public boolean canAfford(StripePlan plan) {
+    return memory.tryHold(costOf(plan));
+  }
+
+  /** Waits for a plan's memory. The stripe must hold nothing. */
+  public void awaitMemory(StripePlan plan) throws IOException {
+    memory.hold(costOf(plan));
+  }
+
   /** Makes room for all that a plan reads and computes. No fetch may be under way. */
   public void follow(StripePlan plan) {
     bands = plan.bands;
-    List<RangeSet<Integer>> ranges = plan.needed;
-    memory.expect(
-        (int)
-            IntStream.range(0, cells.length).filter(b -> !cells[b].hasRoom(ranges.get(b))).count());
     for (int block = 0; block < cells.length; block++) {
-      cells[block].reserve(ranges.get(block));
+      cells[block].reserve(plan.needed(block));
+    }
+  }
+
+  private long costOf(StripePlan plan) {
+    long cost = 0;
+    for (int block = 0; block < cells.length; block++) {
+      RangeSet<Integer> needed = plan.needed(block);
+      cost +=
+          needed.isEmpty()
+              ? cells[block].cost()
+              : cells[block].costWith(needed.span().lowerEndpoint(), needed.span().upperEndpoint());
+    }
+    return cost;
+  }
+
+  /** The memory that the stripe takes with the wanted ranges in it, if none has to be decoded. */
+  public long cost() {
+    long cost = 0;
+    for (int block = 0; block < cells.length; block++) {
+      cost += cells[block].costWith(wantedFrom[block], wantedTo[block]);
+    }
+    return cost;
+  }
+
+  /** Forgets all but the wanted ranges. No fetch may be under way. */
+  public void narrow() {
+    for (int block = 0; block < cells.length; block++) {
+      cells[block].narrow(wantedFrom[block], wantedTo[block]);
     }
   }
 
@@ -232,6 +271,7 @@ public final class Stripe implements AutoCloseable {
     return bytes;
   }
 
+  /** Frees all memory. The stripe can be read again. */
   @Override
   public void close() {
     for (Cell cell : cells) {

@@ -18,7 +18,7 @@ public final class StripePlan {
   final List<Band> bands;
 
   /** By block: all that is read or written. */
-  final List<RangeSet<Integer>> needed = new ArrayList<>();
+  private final List<RangeSet<Integer>> needed = new ArrayList<>();
 
   private final BitSet helpers = new BitSet();
 

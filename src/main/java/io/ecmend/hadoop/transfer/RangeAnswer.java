@@ -22,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 final class RangeAnswer {
   private static final int HEADER_BYTES = 1 + 2 * Integer.BYTES + Long.BYTES;
 
+  /** Java reads into the heap through a direct buffer as large as the read, one for each thread. */
+  private static final int HEAP_READ = 64 << 10;
+
   final DataChecksum checksum;
 
   private final Replica replica;
@@ -75,7 +78,7 @@ final class RangeAnswer {
   int read(ByteBuffer target) throws IOException {
     if (arriving != null || !scratch.hasRemaining()) {
       ByteBuffer data = arriving != null ? arriving : begin(target);
-      if (channel.read(sums.hasRemaining() ? sums : data) < 0) {
+      if (readSome(sums.hasRemaining() ? sums : data) < 0) {
         throw new EOFException(replica + " closed the connection within its answer");
       }
       if (data.hasRemaining()) {
@@ -94,6 +97,19 @@ final class RangeAnswer {
     int count = Math.min(scratch.remaining(), target.remaining());
     target.put(scratch.array(), scratch.position(), count);
     scratch.position(scratch.position() + count);
+    if (isOver()) {
+      scratch = ByteBuffer.allocate(0);
+    }
+    return count;
+  }
+
+  private int readSome(ByteBuffer target) throws IOException {
+    int limit = target.limit();
+    if (!target.isDirect()) {
+      target.limit(Math.min(limit, target.position() + HEAP_READ));
+    }
+    int count = channel.read(target);
+    target.limit(limit);
     return count;
   }
 

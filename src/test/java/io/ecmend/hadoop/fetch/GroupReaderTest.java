@@ -96,6 +96,7 @@ class GroupReaderTest {
             int count =
                 1 + random.nextInt(Math.min(size - from, random.nextBoolean() ? 700 : size));
             stripe.wantData(from, from + count);
+            reader.expectToReadOnTo(random.nextBoolean() ? 0 : random.nextInt(2 * length));
             reader.read(stripe, random.nextInt(4));
             ByteBuffer got = ByteBuffer.allocate(count);
             stripe.copyData(from, from + count, got);

@@ -1,0 +1,88 @@
+package io.ecmend.hadoop.memory;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+
+/** What one reader has of the {@link ClientMemory}. For one thread at a time. */
+public final class Allowance implements CellMemory {
+  private final ClientMemory memory;
+
+  /** Of the half for read-ahead, and of the half for calls. */
+  private long kept;
+
+  private long borrowed;
+
+  /** Holds nothing yet. */
+  public Allowance(ClientMemory memory) {
+    this.memory = memory;
+  }
+
+  /**
+   * Tries to have just this much, and in a way that lasts between calls. Otherwise nothing changes.
+   *
+   * @param fullness how full that may leave the half for read-ahead, from 0 to 1
+   */
+  public boolean tryKeep(long bytes, double fullness) {
+    Budget budget = memory.readAhead();
+    if (bytes > kept && !budget.tryTake(bytes - kept, (long) (fullness * budget.limit()))) {
+      return false;
+    }
+    if (bytes < kept) {
+      budget.give(kept - bytes);
+    }
+    kept = bytes;
+    repay();
+    return true;
+  }
+
+  /** Whether it has memory that must go back before the call returns. */
+  public boolean hasBorrowed() {
+    return borrowed > 0;
+  }
+
+  /** Gives everything back. */
+  public void release() {
+    tryKeep(0, 0);
+  }
+
+  private void repay() {
+    if (borrowed > 0) {
+      memory.calls().give(borrowed);
+      borrowed = 0;
+    }
+  }
+
+  @Override
+  public long cost(int length) {
+    return ClientMemory.cost(length);
+  }
+
+  @Override
+  public boolean tryHold(long bytes) {
+    long lacking = bytes - kept - borrowed;
+    if (lacking > 0 && !memory.calls().tryTake(lacking)) {
+      return false;
+    }
+    borrowed += Math.max(0, lacking);
+    return true;
+  }
+
+  @Override
+  public void hold(long bytes) throws IOException {
+    repay();
+    if (bytes > kept) {
+      memory.calls().take(bytes - kept);
+      borrowed = bytes - kept;
+    }
+  }
+
+  @Override
+  public ByteBuffer take(int length) {
+    return memory.take(length);
+  }
+
+  @Override
+  public void give(ByteBuffer buffer) {
+    memory.give(buffer);
+  }
+}
