@@ -1,5 +1,7 @@
 package io.ecmend.hadoop.datanode;
 
+import io.ecmend.hadoop.memory.Budget;
+import io.ecmend.hadoop.metrics.BudgetMetrics;
 import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import io.ecmend.hadoop.ranges.RangeService;
@@ -32,6 +34,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
       Executors.newCachedThreadPool(
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-fetch-%d").build());
   private @Nullable String state;
+  private volatile @Nullable BudgetMetrics memory;
   private @Nullable RangeService ranges;
   private String webState = "";
   private @Nullable HookStatus web;
@@ -63,6 +66,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
     String kernel = Engine.kernel(dataNode.getConf()).name();
     status = new PluginStatus(dataNode.getXferPort(), kernel, install(dataNode));
     status.publish();
+    Objects.requireNonNull(memory).publish();
     Objects.requireNonNull(ranges).publish();
     web = new HookStatus(HookStatus.WEB_HDFS, dataNode.getXferPort());
     web.publish(webState);
@@ -74,6 +78,9 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
   /** Does its work once, and returns how that went. */
   private synchronized String install(DataNode dataNode) {
     if (state == null) {
+      memory =
+          new BudgetMetrics(
+              "Repairs-" + dataNode.getXferPort(), RepairMemory.budget(dataNode.getConf()));
       ranges = new RangeService(dataNode);
       webState = WebHdfsHook.install(dataNode);
       state =
@@ -95,13 +102,13 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
         new DivertingPool(internals.pool.get(worker), task -> divert(dataNode, internals, task)));
   }
 
-  private Runnable divert(DataNode dataNode, WorkerInternals internals, Runnable task) {
+  private Optional<RepairTask> divert(DataNode dataNode, WorkerInternals internals, Runnable task) {
     Optional<RepairOrder> order =
         internals.orderOf(task, dataNode.getErasureCodingWorker().getXmitWeight());
     Optional<Engine> engine = order.flatMap(o -> Engine.of(o.group().policy(), dataNode.getConf()));
-    return engine.isPresent()
-        ? new RepairTask(dataNode, engine.get(), order.orElseThrow(), fetchers)
-        : task;
+    Budget budget = Objects.requireNonNull(memory).budget();
+    return engine.map(
+        ours -> new RepairTask(dataNode, ours, order.orElseThrow(), fetchers, budget));
   }
 
   /** Repairs that are under way fail, and the NameNode orders them again. */
@@ -110,6 +117,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
     fetchers.shutdown();
     if (status != null) {
       status.withdraw();
+      Objects.requireNonNull(memory).withdraw();
       Objects.requireNonNull(ranges).withdraw();
       Objects.requireNonNull(web).withdraw();
       status = null;

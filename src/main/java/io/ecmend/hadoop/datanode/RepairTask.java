@@ -5,6 +5,7 @@ import io.ecmend.hadoop.fetch.Tally;
 import io.ecmend.hadoop.fetch.UnrecoverableException;
 import io.ecmend.hadoop.health.Backoff;
 import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.metrics.PolicyMetrics;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Engine;
@@ -15,6 +16,9 @@ import java.util.ArrayDeque;
 import java.util.BitSet;
 import java.util.Deque;
 import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.RejectedExecutionException;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeFaultInjector;
@@ -28,7 +32,7 @@ import org.slf4j.LoggerFactory;
  * Carries out one repair order, and keeps the accounts that Hadoop's own task would. It holds two
  * stripes at most: one is fetched while the other is decoded and sent.
  */
-final class RepairTask implements Runnable {
+final class RepairTask {
   private static final Logger LOG = LoggerFactory.getLogger(RepairTask.class);
 
   private final DataNode dataNode;
@@ -38,9 +42,12 @@ final class RepairTask implements Runnable {
   private final BlockGroup group;
   private final HelperConnections helpers;
   private final Targets targets;
+  private final boolean validates;
+  private final RepairMemory memory;
   private long reedSolomonBytes;
 
-  RepairTask(DataNode dataNode, Engine engine, RepairOrder order, Executor fetchers) {
+  RepairTask(
+      DataNode dataNode, Engine engine, RepairOrder order, Executor fetchers, Budget budget) {
     this.dataNode = dataNode;
     this.metrics = dataNode.getMetrics();
     this.engine = engine;
@@ -48,13 +55,36 @@ final class RepairTask implements Runnable {
     this.group = order.group();
     this.targets = new Targets(dataNode, order);
     this.helpers = new HelperConnections(dataNode, fetchers, group.replicas().size(), targets);
+    validates =
+        dataNode
+            .getConf()
+            .getBoolean(
+                DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_VALIDATION_KEY,
+                DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_VALIDATION_VALUE);
+    memory = new RepairMemory(budget, order, validates);
   }
 
-  @Override
-  public void run() {
+  /** Hands the repair to the pool once it has its memory. */
+  Future<?> runIn(Executor pool) {
+    FutureTask<?> task = new FutureTask<>(this::run, null);
+    memory.whenGranted(
+        () -> {
+          try {
+            pool.execute(task);
+          } catch (RejectedExecutionException e) {
+            // Its memory stays taken: the orders that wait behind it could not run either.
+            LOG.info("Dropping the order for {}: the DataNode is shutting down", group);
+            task.cancel(false);
+          }
+        });
+    return task;
+  }
+
+  private void run() {
     PolicyMetrics counters = PolicyMetrics.of(engine.policy().getName());
     long began = Time.monotonicNow();
-    try (targets) {
+    try (memory;
+        targets) {
       if (order.isForDeletedFile()) {
         LOG.info("Dropping the order for {}: its file has been deleted", group);
         return;
@@ -97,7 +127,8 @@ final class RepairTask implements Runnable {
         if (index == 0) {
           targets.open(blocks, reader.checksum());
         }
-        if (index + 1 < group.stripes()) {
+        boolean more = index + 1 < group.stripes();
+        if (more && memory.trySecondStripe()) {
           start(reader, index + 1, targets.blocks(), inMemory);
         }
         long fetchedAt = Time.monotonicNow();
@@ -108,6 +139,10 @@ final class RepairTask implements Runnable {
         metrics.incrECReconstructionDecodingTime(decodedAt - fetchedAt);
         metrics.incrECReconstructionWriteTime(Time.monotonicNow() - decodedAt);
         inMemory.removeFirst().close();
+        memory.backToOneStripe();
+        if (more && inMemory.isEmpty()) {
+          start(reader, index + 1, targets.blocks(), inMemory);
+        }
       }
       targets.finish();
     } finally {
@@ -142,11 +177,7 @@ final class RepairTask implements Runnable {
   private void decode(GroupReader reader, Stripe stripe, Tally fetched) throws IOException {
     metrics.incrECDecodingTime(reader.decode(stripe, fetched).decodeNanos());
     reedSolomonBytes += fetched.reedSolomonBytes();
-    if (!dataNode
-        .getConf()
-        .getBoolean(
-            DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_VALIDATION_KEY,
-            DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_VALIDATION_VALUE)) {
+    if (!validates) {
       return;
     }
     DataNodeFaultInjector.get()
