@@ -19,7 +19,7 @@ import org.apache.commons.lang3.ThreadUtils;
 record Footprint(long threads, long sockets, long directMib, long heapMib) {
   private static final Pattern POOLED =
       Pattern.compile(
-          "ecmend-fetch.*|StripedBlockReconstruction.*|StripedRead.*|Async disk worker.*"
+          "ecmend-fetch.*|ecmend-webhdfs.*|StripedBlockReconstruction.*|StripedRead.*|Async disk worker.*"
               + "|BlockTransfer.*|DataTransfer.*");
 
   static Footprint of() throws Exception {

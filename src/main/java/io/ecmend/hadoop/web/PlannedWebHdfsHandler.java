@@ -1,6 +1,5 @@
 package io.ecmend.hadoop.web;
 
-import io.ecmend.catalog.Codecs;
 import io.ecmend.hadoop.client.EcmendClient;
 import io.ecmend.hadoop.client.Writes;
 import io.netty.buffer.Unpooled;
@@ -16,11 +15,8 @@ import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
-import io.netty.handler.stream.ChunkedStream;
 import io.netty.handler.stream.ChunkedWriteHandler;
-import java.io.Closeable;
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.charset.StandardCharsets;
@@ -28,28 +24,33 @@ import java.util.List;
 import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSClient;
+import org.apache.hadoop.hdfs.DFSInputStream;
 import org.apache.hadoop.hdfs.client.HdfsDataInputStream;
 import org.apache.hadoop.hdfs.client.HdfsDataOutputStream;
-import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.server.datanode.web.webhdfs.WebHdfsHandler;
 import org.apache.hadoop.hdfs.web.JsonUtil;
+import org.apache.hadoop.hdfs.web.resources.BufferSizeParam;
 import org.apache.hadoop.hdfs.web.resources.LengthParam;
 import org.apache.hadoop.hdfs.web.resources.NamenodeAddressParam;
 import org.apache.hadoop.hdfs.web.resources.OffsetParam;
 import org.apache.hadoop.io.IOUtils;
-import org.apache.hadoop.util.LimitInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads files under ecmend's policies with ecmend's client, and guards their uploads. Hadoop's
- * handler has found out who is asking, and serves all other files and operations.
+ * Answers reads and file checksums with ecmend's client, away from Netty's threads, and guards
+ * uploads. Only the NameNode knows a file's policy, so that one client opens every file, and gives
+ * Hadoop's own stream for those that are not ecmend's. Hadoop's handler finds out who is asking,
+ * logs the request, and serves all other operations.
  */
 final class PlannedWebHdfsHandler extends WebHdfsHandler {
-  private static final int CHUNK_BYTES = 64 << 10;
-
   private final WebInternals internals;
   private final Configuration conf;
   private Map<String, List<String>> query = Map.of();
+
+  /** Whether a worker has this handler's fields. Its answer ends the connection. */
+  private boolean handedOver;
+
+  private volatile boolean downloading;
 
   PlannedWebHdfsHandler(WebInternals internals, Configuration conf, Configuration confForCreate)
       throws IOException {
@@ -59,85 +60,109 @@ final class PlannedWebHdfsHandler extends WebHdfsHandler {
   }
 
   @Override
+  public void channelRead0(ChannelHandlerContext context, HttpRequest request) throws Exception {
+    if (handedOver) {
+      return;
+    }
+    query = new QueryStringDecoder(request.uri()).parameters();
+    handedOver = request.method().equals(HttpMethod.GET) && (is("OPEN") || is("GETFILECHECKSUM"));
+    if (handedOver) {
+      Workers.POOL.execute(() -> answer(context, request));
+    } else {
+      super.channelRead0(context, request);
+    }
+  }
+
+  private void answer(ChannelHandlerContext context, HttpRequest request) {
+    try {
+      if (context.channel().isActive()) {
+        super.channelRead0(context, request);
+      }
+    } catch (Exception | Error e) {
+      exceptionCaught(context, e);
+    }
+  }
+
+  @Override
   public void handle(ChannelHandlerContext context, HttpRequest request)
       throws IOException, URISyntaxException {
-    query = new QueryStringDecoder(request.uri()).parameters();
-    String operation = parameter("op");
-    boolean opens = "OPEN".equalsIgnoreCase(operation);
-    if (request.method().equals(HttpMethod.GET)
-        && (opens || "GETFILECHECKSUM".equalsIgnoreCase(operation))) {
-      String nameNode = new NamenodeAddressParam(parameter(NamenodeAddressParam.NAME)).getValue();
-      DFSClient client = new EcmendClient(URI.create("hdfs://" + nameNode), conf, null);
-      // However the answer ends, Hadoop then closes the connection.
-      closeWith(context, client);
-      String path = internals.path.get(this);
-      if (isOurs(client, path)) {
-        if (opens) {
-          open(context, client, path);
-        } else {
-          checksum(context, client, path);
-        }
-        return;
-      }
-    }
-    super.handle(context, request);
-    guardUpload(context);
-  }
-
-  private static boolean isOurs(DFSClient client, String path) {
-    try {
-      ErasureCodingPolicy policy = client.getErasureCodingPolicy(path);
-      return policy != null && Codecs.find(policy.getCodecName()).isPresent();
-    } catch (IOException hadoopWillMeetItToo) {
-      return false;
+    if (!handedOver) {
+      super.handle(context, request);
+      guardUpload(context);
+    } else if (is("OPEN")) {
+      open(context);
+    } else {
+      checksum(context);
     }
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The answer's last step has nobody to tell.
-  private void open(ChannelHandlerContext context, DFSClient client, String path)
-      throws IOException {
+  /** Within a body, the text of an error would pass for the file's bytes. */
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // There is nobody left to tell.
+  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    if (downloading) {
+      context.close();
+    } else {
+      super.exceptionCaught(context, cause);
+    }
+  }
+
+  private DFSClient newClient() throws IOException {
+    String nameNode = new NamenodeAddressParam(parameter(NamenodeAddressParam.NAME)).getValue();
+    return new EcmendClient(URI.create("hdfs://" + nameNode), conf, null);
+  }
+
+  private void open(ChannelHandlerContext context) throws IOException {
+    int bufferSize = new BufferSizeParam(parameter(BufferSizeParam.NAME)).getValue(conf);
     long offset = new OffsetParam(parameter(OffsetParam.NAME)).getOffset();
     long asked = new LengthParam(parameter(LengthParam.NAME)).getLength();
-    HdfsDataInputStream file = client.createWrappedInputStream(client.open(path));
-    closeWith(context, file);
-    file.seek(offset);
-    long length = Math.min(file.getVisibleLength() - offset, asked < 0 ? Long.MAX_VALUE : asked);
-    if (length > 0) {
-      // A read that fails at once gets an error's status. A later one falls short of its length.
-      file.readByte();
+    DFSClient client = newClient();
+    DFSInputStream stream = null;
+    HdfsDataInputStream file = null;
+    try {
+      stream = client.open(internals.path.get(this), bufferSize, /* verifyChecksum= */ true);
+      file = client.createWrappedInputStream(stream);
       file.seek(offset);
+      long length = Math.min(file.getVisibleLength() - offset, asked < 0 ? Long.MAX_VALUE : asked);
+      DefaultHttpResponse head =
+          new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK);
+      head.headers()
+          .set(HttpHeaderNames.ACCESS_CONTROL_ALLOW_METHODS, HttpMethod.GET)
+          .set(HttpHeaderNames.ACCESS_CONTROL_ALLOW_ORIGIN, "*");
+      downloading = true;
+      new Download(context, Workers.POOL, client, file, length)
+          .start(describe(head, APPLICATION_OCTET_STREAM, length));
+      internals.response.set(this, head);
+    } catch (IOException | RuntimeException | Error e) {
+      downloading = false;
+      IOUtils.closeStreams(file, stream, client);
+      throw e;
     }
-    DefaultHttpResponse head = new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK);
-    head.headers()
-        .set(HttpHeaderNames.ACCESS_CONTROL_ALLOW_METHODS, HttpMethod.GET)
-        .set(HttpHeaderNames.ACCESS_CONTROL_ALLOW_ORIGIN, "*");
-    context.write(describe(head, APPLICATION_OCTET_STREAM, length));
-    InputStream body = new LimitInputStream(file, length);
-    context
-        .writeAndFlush(new ChunkedStream(body, CHUNK_BYTES))
-        .addListener(ChannelFutureListener.CLOSE);
   }
 
-  private void checksum(ChannelHandlerContext context, DFSClient client, String path)
-      throws IOException {
-    byte[] json =
-        JsonUtil.toJsonString(client.getFileChecksum(path, Long.MAX_VALUE))
-            .getBytes(StandardCharsets.UTF_8);
+  private void checksum(ChannelHandlerContext context) throws IOException {
+    byte[] json;
+    try (DFSClient client = newClient()) {
+      json =
+          JsonUtil.toJsonString(client.getFileChecksum(internals.path.get(this), Long.MAX_VALUE))
+              .getBytes(StandardCharsets.UTF_8);
+    }
     DefaultHttpResponse whole =
         new DefaultFullHttpResponse(
             HttpVersion.HTTP_1_1, HttpResponseStatus.OK, Unpooled.wrappedBuffer(json));
+    internals.response.set(this, whole);
     context
         .writeAndFlush(describe(whole, APPLICATION_JSON_UTF8, json.length))
         .addListener(ChannelFutureListener.CLOSE);
   }
 
-  private DefaultHttpResponse describe(DefaultHttpResponse answer, String type, long length) {
+  private static DefaultHttpResponse describe(
+      DefaultHttpResponse answer, String type, long length) {
     answer
         .headers()
         .set(HttpHeaderNames.CONTENT_TYPE, type)
         .set(HttpHeaderNames.CONTENT_LENGTH, length)
         .set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
-    internals.response.set(this, answer);
     return answer;
   }
 
@@ -158,8 +183,8 @@ final class PlannedWebHdfsHandler extends WebHdfsHandler {
     }
   }
 
-  private static void closeWith(ChannelHandlerContext context, Closeable resource) {
-    context.channel().closeFuture().addListener(closed -> IOUtils.closeStream(resource));
+  private boolean is(String operation) {
+    return operation.equalsIgnoreCase(parameter("op"));
   }
 
   private @Nullable String parameter(String name) {
