@@ -4,7 +4,9 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.ecmend.cli.common.Exit;
 import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.it.cli.Trees;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
@@ -43,13 +45,7 @@ class ReplacedFileIT {
       }
       in.readFully(new byte[100]);
       cluster.fs.create(file.path, true).close();
-      Cluster.await(
-          "the deletion",
-          () -> {
-            BlockManagerTestUtil.computeInvalidationWork(cluster.blockManager());
-            cluster.mini.triggerHeartbeats();
-            return blocks.stream().noneMatch(Files::exists);
-          });
+      awaitDeletion(blocks);
       if (policy.equals(HASHTAG)) {
         assertThatThrownBy(in::readAllBytes).hasMessageContaining("replaced");
         assertThatThrownBy(() -> in.read(7 * MIB, new byte[1], 0, 1))
@@ -98,6 +94,39 @@ class ReplacedFileIT {
       assertThatThrownBy(((HdfsDataInputStream) in)::getAllBlocks).isInstanceOf(IOException.class);
       assertThat(((HdfsDataInputStream) in).getVisibleLength()).isEqualTo(4 * GROUP);
     }
+  }
+
+  /** Hadoop's own reader serves this file, and would read the new groups by the old policy. */
+  @Test
+  void aStreamThatWasOpenedByAHandleNeverGoesOnUnderAnotherPolicy() throws Exception {
+    try (StoredFile file = cluster.store("RS-3-2-1024k", 13 * MIB, MIB);
+        FSDataInputStream in =
+            cluster.fs.open(cluster.fs.getPathHandle(cluster.fs.getFileStatus(file.path)))) {
+      List<java.nio.file.Path> blocks = new ArrayList<>();
+      for (Replica replica : file.replicas(0, 1, 2, 3, 4)) {
+        blocks.add(file.blockFile(replica));
+      }
+      cluster.fs.enableErasureCodingPolicy("CLAY27-6-3-1024k");
+      assertThat(
+              Trees.ecmend(cluster, "convert", file.path, "--policy", "CLAY27-6-3", "--idle", "0")
+                  .exit())
+          .isEqualTo(Exit.OK);
+      awaitDeletion(blocks);
+      for (int cell = 0; cell < 13; cell++) {
+        long at = (long) cell * MIB;
+        assertThatThrownBy(() -> in.readFully(at, new byte[1000])).isInstanceOf(IOException.class);
+      }
+    }
+  }
+
+  private void awaitDeletion(List<java.nio.file.Path> blocks) throws Exception {
+    Cluster.await(
+        "the deletion",
+        () -> {
+          BlockManagerTestUtil.computeInvalidationWork(cluster.blockManager());
+          cluster.mini.triggerHeartbeats();
+          return blocks.stream().noneMatch(Files::exists);
+        });
   }
 
   @Test

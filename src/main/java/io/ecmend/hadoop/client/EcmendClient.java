@@ -25,6 +25,7 @@ import org.apache.hadoop.hdfs.DFSOutputStream;
 import org.apache.hadoop.hdfs.EcmendInputStreamBase;
 import org.apache.hadoop.hdfs.EcmendVersions;
 import org.apache.hadoop.hdfs.client.HdfsDataOutputStream;
+import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.hdfs.protocol.HdfsPathHandle;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.io.IOUtils;
@@ -53,6 +54,7 @@ public final class EcmendClient extends DFSClient {
   private final Configuration conf;
   private final OpenedPaths opened = new OpenedPaths();
   private volatile @Nullable ClientMemory memory;
+  private final QuietReads quiet = new QuietReads();
 
   /** A client that has not connected yet. */
   public EcmendClient(URI uri, Configuration conf, FileSystem.@Nullable Statistics statistics)
@@ -99,7 +101,10 @@ public final class EcmendClient extends DFSClient {
   /** Hadoop's streams ask here for the blocks that they have not located yet. */
   @Override
   public LocatedBlocks getLocatedBlocks(String src, long start, long length) throws IOException {
-    LocatedBlocks located = super.getLocatedBlocks(src, start, length);
+    LocatedBlocks located =
+        quiet.covers(src)
+            ? quiet.locate(this, src, start, length)
+            : super.getLocatedBlocks(src, start, length);
     opened.check(src, located);
     return located;
   }
@@ -107,8 +112,19 @@ public final class EcmendClient extends DFSClient {
   @Override
   public DFSInputStream open(HdfsPathHandle handle, int bufferSize, boolean verifyChecksum)
       throws IOException {
-    return planned(
-        super.open(handle, bufferSize, verifyChecksum), handle.getPath(), verifyChecksum);
+    // A handle that is parsed anew has a path of its own.
+    HdfsPathHandle own = new HdfsPathHandle(handle.bytes());
+    DFSInputStream stock = super.open(own, bufferSize, verifyChecksum);
+    opened.add(own.getPath(), EcmendInputStreamBase.blocksOf(stock));
+    return planned(stock, handle.getPath(), verifyChecksum);
+  }
+
+  /** Internal. Opens a closed file that is located with tokens, and never moves its access time. */
+  public DFSInputStream openQuietly(String src, HdfsLocatedFileStatus file) throws IOException {
+    String own = OpenedPaths.fresh(src);
+    quiet.add(own, file);
+    DFSInputStream stock = super.open(own, getConf().getIoBufferSize(), /* verifyChecksum= */ true);
+    return planned(stock, own, /* verifyChecksum= */ true);
   }
 
   @Override
