@@ -45,7 +45,7 @@ class WebHdfsNeighboursIT {
   private static Cluster stock;
 
   private final Cluster ours = Cluster.shared();
-  private final long lentBefore = BufferPool.lentBytes();
+  private final long lentBefore = Cluster.lentBytes();
   private final List<Socket> sockets = new ArrayList<>();
   private final CountDownLatch released = new CountDownLatch(1);
 
@@ -66,7 +66,7 @@ class WebHdfsNeighboursIT {
     }
     released.countDown();
     Cluster.await("the workers", () -> workersIn("PlannedWebHdfsHandler") == 0);
-    Cluster.await("the buffers", () -> BufferPool.lentBytes() == lentBefore);
+    Cluster.await("the buffers", () -> Cluster.lentBytes() == lentBefore);
   }
 
   @Test
