@@ -2,14 +2,21 @@ package io.ecmend.it;
 
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongConsumer;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.commons.lang3.reflect.FieldUtils;
 import org.apache.commons.lang3.reflect.MethodUtils;
+import org.apache.hadoop.hdfs.net.Peer;
+import org.apache.hadoop.hdfs.protocol.DatanodeID;
+import org.apache.hadoop.hdfs.protocol.datatransfer.IOStreamPair;
+import org.apache.hadoop.hdfs.protocol.datatransfer.sasl.SaslDataTransferServer;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.FaultInjectorFileIoEvents;
 import org.apache.hadoop.hdfs.server.datanode.FileIoProvider;
@@ -84,6 +91,37 @@ public final class NodeQuirks implements AutoCloseable {
       set(node.getXferServer(), "maxXceiverCount", -1);
       MethodUtils.invokeMethod(node.getXferServer(), true, "closeAllPeers");
     }
+  }
+
+  /** Nodes whose data transfer port has only Hadoop's own code behind it. */
+  void withoutRangeService(List<DataNode> nodes) throws Exception {
+    for (DataNode node : nodes) {
+      Object ours = FieldUtils.readField(node, "saslServer", true);
+      set(node, "saslServer", FieldUtils.readField(ours, "stock", true));
+    }
+  }
+
+  /** A node that takes new connections, counts them, and says nothing on them. */
+  void silence(DataNode node, AtomicInteger connections) throws Exception {
+    CountDownLatch released = new CountDownLatch(1);
+    undo.push(released::countDown);
+    set(
+        node,
+        "saslServer",
+        new SaslDataTransferServer(node.getDnConf(), null) {
+          @Override
+          public IOStreamPair receive(
+              Peer peer, OutputStream out, InputStream in, int port, DatanodeID self) {
+            connections.incrementAndGet();
+            Uninterruptibles.awaitUninterruptibly(released);
+            return new IOStreamPair(InputStream.nullInputStream(), out);
+          }
+        });
+  }
+
+  /** {@code dfs.datanode.transfer.max.threads}. */
+  void transferThreads(DataNode node, int count) throws Exception {
+    set(node.getXferServer(), "maxXceiverCount", count);
   }
 
   /** {@code dfs.datanode.socket.reuse.keepalive}. */

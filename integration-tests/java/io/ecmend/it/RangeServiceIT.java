@@ -8,16 +8,21 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.ecmend.hadoop.fetch.Connection;
 import io.ecmend.hadoop.fetch.Strides;
 import io.ecmend.hadoop.fetch.Strides.Span;
+import io.ecmend.hadoop.memory.Budget;
+import io.ecmend.hadoop.metrics.BudgetMetrics;
+import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.transfer.RangeRequest;
 import io.ecmend.hadoop.transfer.RangeStatus;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.Options.ChecksumOpt;
@@ -25,12 +30,16 @@ import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
+import org.apache.hadoop.io.IOUtils;
+import org.apache.hadoop.metrics2.MetricsSource;
+import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.apache.hadoop.util.DataChecksum;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The DataNode's range service, on good requests and bad. */
 @Tag("each-hadoop")
@@ -51,6 +60,8 @@ class RangeServiceIT {
     "CRC32C, 512, true",
     "CRC32, 4096, false",
     "CRC32C, 1048576, true",
+    "CRC32C, 64, true",
+    "CRC32C, 16, false",
     "NULL, 512, true"
   })
   void anyPatternGivesTheStoredBytes(DataChecksum.Type type, int chunk, boolean transferTo)
@@ -62,6 +73,68 @@ class RangeServiceIT {
         quirks.slow(quirks.of(List.of(caller.replica)), 1L << 40);
       }
       caller.assertServes(random);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {16, 512})
+  void withoutMemoryItSendsThroughASmallBuffer(int chunk) throws Exception {
+    ChecksumOpt kind = new ChecksumOpt(DataChecksum.Type.CRC32C, chunk);
+    try (StoredFile file = cluster.store(HASHTAG, 6 * MIB + 700_001, BLOCK_SIZE, kind)) {
+      RangeCaller caller = new RangeCaller(cluster, file, 0);
+      int port = caller.replica.node().getXferPort();
+      Budget budget = ((BudgetMetrics) source("EcmendMemory-Ranges-" + port)).budget();
+      LongAdder cramped =
+          ((HookStatus) source("EcmendRanges-" + port)).counter("SmallBufferRequests");
+      Cluster.await("the idle connections", () -> budget.used() == 0);
+      quirks.slow(quirks.of(List.of(caller.replica)), 1L << 40);
+      long before = cramped.sum();
+      budget.take(budget.limit());
+      try {
+        caller.assertServes(random);
+        assertThat(budget.used()).isEqualTo(budget.limit());
+      } finally {
+        budget.give(budget.limit());
+      }
+      assertThat(cramped.sum() - before).isEqualTo(10);
+      caller.assertServes(random);
+      assertThat(cramped.sum() - before).isEqualTo(10);
+      assertThat(budget.used()).isPositive();
+    }
+  }
+
+  private static MetricsSource source(String name) {
+    return DefaultMetricsSystem.instance().getSource(name);
+  }
+
+  @Test
+  void itLeavesHalfOfTheTransferThreadsToHadoop() throws Exception {
+    List<Peer> callers = new ArrayList<>();
+    try (StoredFile file = cluster.store(HASHTAG, 6 * MIB)) {
+      RangeCaller caller = new RangeCaller(cluster, file, 1);
+      DataNode node = cluster.dataNode(caller.replica.node());
+      Cluster.await("an idle node", () -> node.getXceiverCount() == 0);
+      quirks.keepAlive(List.of(node), 60_000);
+      quirks.transferThreads(node, 12);
+      List<RangeStatus> answers = new ArrayList<>();
+      for (int i = 0; i < 20; i++) {
+        Peer peer = caller.dialer.connect(caller.replica);
+        callers.add(peer);
+        peer.getOutputStream().write(caller.request().encode());
+        answers.add(RangeStatus.of(peer.getInputStream().read()));
+        Cluster.await("the refused caller's thread", () -> node.getXceiverCount() <= 6);
+      }
+      assertThat(answers.subList(0, 6)).containsOnly(RangeStatus.OK);
+      assertThat(answers.subList(6, 20)).containsOnly(RangeStatus.USE_READ_BLOCK);
+
+      // This read cannot do without that node, and gets its ranges by Hadoop's own read.
+      file.lose(0, 2, 3);
+      read(file, 0);
+      callers.forEach(IOUtils::closeStream);
+      Cluster.await(
+          "the threads", () -> caller.statusOf(caller.request().encode()) == RangeStatus.OK);
+    } finally {
+      callers.forEach(IOUtils::closeStream);
     }
   }
 

@@ -4,7 +4,6 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.ecmend.hadoop.memory.BufferPool;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;

@@ -1,43 +1,50 @@
 package io.ecmend.hadoop.client;
 
+import io.ecmend.hadoop.checksum.BlockDigest;
+import io.ecmend.hadoop.checksum.GroupRequest;
+import io.ecmend.hadoop.checksum.GroupSum;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
-import io.ecmend.hadoop.transfer.ChecksumFile;
-import io.ecmend.hadoop.transfer.Dialer;
+import io.ecmend.hadoop.transfer.ClientDialer;
 import java.io.IOException;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import org.apache.hadoop.fs.Options.ChecksumCombineMode;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.EcmendChecksumBase;
-import org.apache.hadoop.hdfs.protocol.BlockChecksumOptions;
+import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.BlockChecksumType;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
-import org.apache.hadoop.hdfs.util.StripedBlockUtil;
-import org.apache.hadoop.io.DataOutputBuffer;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos.BlockOpResponseProto;
+import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos.OpBlockChecksumResponseProto;
+import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos.Status;
 import org.apache.hadoop.io.IOUtils;
-import org.apache.hadoop.io.MD5Hash;
-import org.apache.hadoop.util.CrcComposer;
-import org.apache.hadoop.util.CrcUtil;
-import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A file checksum that survives any tolerated loss. A DataNode asked for the checksum of a whole
- * group would rebuild what it misses by Hadoop's stock path. So the client asks for each block's,
- * and reads the group itself if one does not come.
+ * A file checksum that survives any tolerated loss. Each group takes one request to one DataNode,
+ * as on stock Hadoop. Where no DataNode can answer, the client reads the group itself.
  */
 final class GroupChecksums extends EcmendChecksumBase {
   private static final Logger LOG = LoggerFactory.getLogger(GroupChecksums.class);
 
+  /** A node that cannot rebuild hangs up and logs an error, and its fellows are likely alike. */
+  private static final int NODES_TO_TRY = 3;
+
   private final ErasureCodingPolicy policy;
-  private final ChecksumCombineMode mode;
   private final PlannedInputStream in;
+
+  /** It knows by now which of its fellows are slow, and it is not too old to rebuild. */
+  private @Nullable DatanodeInfo lastToAnswer;
 
   /** Takes a stream that was opened on these very groups. */
   GroupChecksums(
@@ -48,129 +55,57 @@ final class GroupChecksums extends EcmendChecksumBase {
       PlannedInputStream in) {
     super(client, src, located, mode);
     this.policy = located.getErasureCodingPolicy();
-    this.mode = mode;
     this.in = in;
   }
 
   @Override
-  protected GroupSum sumOf(LocatedBlock located, long length) throws IOException {
-    BlockGroup group = BlockGroup.of(located, policy, /* complete= */ true);
-    if (group.missingBlocks().get(0, group.dataBlocks()).isEmpty()) {
-      try {
-        return sumFromChecksumFiles(group, in.dialerAt(located.getStartOffset()), length);
+  protected OpBlockChecksumResponseProto sumOf(
+      LocatedBlock opened, long length, BlockChecksumType type) throws IOException {
+    ClientDialer dialer = in.dialerAt(opened.getStartOffset());
+    LocatedStripedBlock located = dialer.listing().get();
+    GroupSum sum = new GroupSum(BlockGroup.of(located, policy, /* complete= */ true), length, type);
+    Optional<OpBlockChecksumResponseProto> answer = ask(dialer, located, sum);
+    if (answer.isPresent()) {
+      return answer.get();
+    }
+    LOG.warn("Reading {} to work out its checksum", sum.group());
+    in.seek(opened.getStartOffset());
+    return read(sum);
+  }
+
+  private Optional<OpBlockChecksumResponseProto> ask(
+      ClientDialer dialer, LocatedStripedBlock located, GroupSum sum) {
+    List<Replica> candidates = new ArrayList<>(sum.group().replicas());
+    candidates.removeIf(in.history()::isSlow);
+    candidates.sort(Comparator.comparing(replica -> !replica.node().equals(lastToAnswer)));
+    for (Replica replica : candidates.subList(0, Math.min(NODES_TO_TRY, candidates.size()))) {
+      try (Peer peer = dialer.connect(replica)) {
+        BlockOpResponseProto answer = GroupRequest.ask(peer, located, sum);
+        if (answer.getStatus() == Status.SUCCESS) {
+          lastToAnswer = replica.node();
+          return Optional.of(answer.getChecksumResponse());
+        }
+        LOG.warn("{} answers {}: {}", replica.node(), answer.getStatus(), answer.getMessage());
+        break;
       } catch (IOException e) {
-        LOG.warn("Reading {} to work out its checksum: {}", group, e.toString());
+        LOG.warn("{} has no checksum for {}: {}", replica.node(), sum.group(), e.toString());
+        in.history().noteIfSlow(replica, e);
       }
     }
-    in.seek(located.getStartOffset());
-    return sumByReading(length);
+    return Optional.empty();
   }
 
-  @Override
-  protected long crcsInFirstBlock(LocatedBlock located, int bytesPerCrc) {
-    BlockGroup group = BlockGroup.of(located, policy, /* complete= */ true);
-    return (group.block(0).getNumBytes() + bytesPerCrc - 1) / bytesPerCrc;
-  }
-
-  private GroupSum sumFromChecksumFiles(BlockGroup group, Dialer dialer, long length)
-      throws IOException {
-    boolean composite = mode == ChecksumCombineMode.COMPOSITE_CRC;
-    BlockChecksumOptions options =
-        composite
-            ? new BlockChecksumOptions(BlockChecksumType.COMPOSITE_CRC, group.cellSize())
-            : new BlockChecksumOptions(BlockChecksumType.MD5CRC);
-    List<ChecksumFile.Sum> sums = new ArrayList<>();
-    for (int block = 0;
-        block < group.dataBlocks() && (long) block * group.cellSize() < length;
-        block++) {
-      long covered =
-          StripedBlockUtil.getInternalBlockLength(
-              length, group.cellSize(), group.dataBlocks(), block);
-      sums.add(sumOfBlock(group, block, dialer, covered, options));
-    }
-    DataChecksum kind = sums.get(0).kind;
-    if (!sums.stream().allMatch(sum -> sum.kind.equals(kind))) {
-      throw new IOException("its blocks have different kinds of checksum");
-    }
-    List<byte[]> digests = sums.stream().map(sum -> sum.digest).toList();
-    byte[] digest = composite ? crcOfCells(digests, kind, length) : md5OfMd5s(digests);
-    return new GroupSum(kind.getChecksumType(), kind.getBytesPerChecksum(), digest);
-  }
-
-  private ChecksumFile.Sum sumOfBlock(
-      BlockGroup group, int block, Dialer dialer, long length, BlockChecksumOptions options)
-      throws IOException {
-    IOException failure = new IOException("the DataNode of block " + block + " has timed out");
-    for (Replica replica : group.replicas()) {
-      if (replica.index() == block && !in.history().isSlow(replica)) {
-        try {
-          return ChecksumFile.sum(dialer, replica, length, options);
-        } catch (IOException e) {
-          in.history().noteIfSlow(replica, e);
-          failure = e;
-        }
-      }
-    }
-    throw failure;
-  }
-
-  /** Takes the CRC of each cell, block by block. */
-  private byte[] crcOfCells(List<byte[]> blocks, DataChecksum kind, long length)
-      throws IOException {
-    int cellSize = policy.getCellSize();
-    int k = policy.getNumDataUnits();
-    CrcComposer whole = CrcComposer.newCrcComposer(kind.getChecksumType(), cellSize);
-    for (int cell = 0; (long) cell * cellSize < length; cell++) {
-      int crc = CrcUtil.readInt(blocks.get(cell % k), cell / k * Integer.BYTES);
-      whole.update(crc, Math.min(cellSize, length - (long) cell * cellSize));
-    }
-    return whole.digest();
-  }
-
-  private GroupSum sumByReading(long length) throws IOException {
-    byte[] cell = new byte[policy.getCellSize()];
-    int count = (int) Math.min(cell.length, length);
-    IOUtils.readFully(in, cell, 0, count);
-    DataChecksum crc = in.checksumAt(in.getPos() - 1);
-    byte[] chunkCrcs = new byte[crc.getChecksumSize(cell.length)];
-    List<MessageDigest> blockMd5s = new ArrayList<>();
-    for (long index = 0; count > 0; index++) {
-      if (mode == ChecksumCombineMode.COMPOSITE_CRC) {
-        crc.update(cell, 0, count);
-      } else {
-        if (index < policy.getNumDataUnits()) {
-          blockMd5s.add(newMd5());
-        }
-        crc.calculateChunkedSums(cell, 0, count, chunkCrcs, 0);
-        blockMd5s
-            .get((int) (index % policy.getNumDataUnits()))
-            .update(chunkCrcs, 0, crc.getChecksumSize(count));
-      }
-      count = (int) Math.max(0, Math.min(cell.length, length - (index + 1) * cell.length));
+  private OpBlockChecksumResponseProto read(GroupSum sum) throws IOException {
+    byte[] cell = new byte[(int) Math.min(policy.getCellSize(), sum.length())];
+    List<BlockDigest> blocks = new ArrayList<>();
+    for (long index = 0; index * cell.length < sum.length(); index++) {
+      int count = (int) Math.min(cell.length, sum.length() - index * cell.length);
       IOUtils.readFully(in, cell, 0, count);
-    }
-    byte[] digest =
-        mode == ChecksumCombineMode.COMPOSITE_CRC
-            ? CrcUtil.intToBytes((int) crc.getValue())
-            : md5OfMd5s(blockMd5s.stream().map(MessageDigest::digest).toList());
-    return new GroupSum(crc.getChecksumType(), crc.getBytesPerChecksum(), digest);
-  }
-
-  /** A DataNode digests this kind of buffer whole, with the room that is left in it. */
-  private static byte[] md5OfMd5s(List<byte[]> blockMd5s) throws IOException {
-    try (DataOutputBuffer buffer = new DataOutputBuffer()) {
-      for (byte[] block : blockMd5s) {
-        buffer.write(block);
+      if (index < sum.blocks()) {
+        blocks.add(sum.newDigest(in.checksumAt(in.getPos() - 1)));
       }
-      return MD5Hash.digest(buffer.getData()).getDigest();
+      blocks.get((int) (index % sum.blocks())).add(ByteBuffer.wrap(cell, 0, count));
     }
-  }
-
-  private static MessageDigest newMd5() throws IOException {
-    try {
-      return MessageDigest.getInstance("MD5");
-    } catch (NoSuchAlgorithmException e) {
-      throw new IOException("this JVM has no MD5", e);
-    }
+    return sum.of(blocks.stream().map(BlockDigest::finish).toList());
   }
 }

@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.datanode;
 
+import io.ecmend.hadoop.checksum.GroupSummer;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.Dialer;
 import java.io.IOException;
@@ -15,18 +16,23 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.token.Token;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Connects one DataNode to another. */
-record DataNodeDialer(DataNode from, int receiveBuffer) implements Dialer {
+record DataNodeDialer(DataNode from, int receiveBuffer) implements Dialer, GroupSummer.Host {
   /** Leaves the size of the receive buffer to the system. */
   static final int ANY_BUFFER = 0;
+
+  private static final Logger LOG = LoggerFactory.getLogger(DataNodeDialer.class);
 
   @Override
   public Peer connect(Replica replica) throws IOException {
     return connect(replica, token(replica));
   }
 
-  Peer connect(Replica replica, Token<BlockTokenIdentifier> token) throws IOException {
+  @Override
+  public Peer connect(Replica replica, Token<BlockTokenIdentifier> token) throws IOException {
     DNConf conf = from.getDnConf();
     String address = replica.node().getXferAddr(conf.getConnectToDnViaHostname());
     Socket socket = from.newSocket();
@@ -56,6 +62,15 @@ record DataNodeDialer(DataNode from, int receiveBuffer) implements Dialer {
         EnumSet.of(BlockTokenIdentifier.AccessMode.READ),
         StorageType.EMPTY_ARRAY,
         new String[0]);
+  }
+
+  @Override
+  public void reportCorrupt(Replica replica) {
+    try {
+      from.reportRemoteBadBlock(replica.node(), replica.block());
+    } catch (IOException e) {
+      LOG.warn("Cannot tell the NameNode that {} is corrupt", replica, e);
+    }
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.datanode;
 
+import io.ecmend.hadoop.checksum.GroupSummer;
 import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.metrics.BudgetMetrics;
 import io.ecmend.hadoop.metrics.HookStatus;
@@ -81,7 +82,8 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
       memory =
           new BudgetMetrics(
               "Repairs-" + dataNode.getXferPort(), RepairMemory.budget(dataNode.getConf()));
-      ranges = new RangeService(dataNode);
+      DataNodeDialer dialer = new DataNodeDialer(dataNode, DataNodeDialer.ANY_BUFFER);
+      ranges = new RangeService(dataNode, new GroupSummer(dialer, fetchers, memory.budget()));
       webState = WebHdfsHook.install(dataNode);
       state =
           HookStatus.attempt(

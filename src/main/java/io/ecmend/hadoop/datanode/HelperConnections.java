@@ -4,7 +4,6 @@ import io.ecmend.hadoop.fetch.Connection;
 import io.ecmend.hadoop.fetch.Transport;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.ChecksumFile;
-import io.ecmend.hadoop.transfer.Dialer;
 import io.ecmend.hadoop.transfer.PipelinedConnection;
 import io.ecmend.hadoop.transfer.RangeConnection;
 import java.io.IOException;
@@ -14,13 +13,9 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.util.DataChecksum;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** One repair's way to its helpers, under the DataNode's time-outs and throttle. */
 final class HelperConnections implements Transport {
-  private static final Logger LOG = LoggerFactory.getLogger(HelperConnections.class);
-
   /**
    * The receive buffers of all helpers together. Their answers converge on one link, and windows
    * that grow freely overflow its queue; each lost packet then holds up the whole stripe.
@@ -33,7 +28,7 @@ final class HelperConnections implements Transport {
   private final Executor fetchers;
   private final Targets targets;
   private final long patienceMillis;
-  private final Dialer dialer;
+  private final DataNodeDialer dialer;
   private long bytesRead;
   private long remoteBytesRead;
 
@@ -101,10 +96,6 @@ final class HelperConnections implements Transport {
 
   @Override
   public void reportCorrupt(Replica replica) {
-    try {
-      dataNode.reportRemoteBadBlock(replica.node(), replica.block());
-    } catch (IOException e) {
-      LOG.warn("Cannot tell the NameNode that {} is corrupt", replica, e);
-    }
+    dialer.reportCorrupt(replica);
   }
 }

@@ -4,8 +4,6 @@ import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.memory.CellMemory;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import org.apache.hadoop.conf.Configuration;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * One repair's part of its DataNode's budget. It starts once it has enough to work on one stripe at
@@ -14,8 +12,6 @@ import org.slf4j.LoggerFactory;
 final class RepairMemory implements AutoCloseable {
   /** The setting for the size of the budget. */
   static final String KEY = "ecmend.repair.memory";
-
-  private static final Logger LOG = LoggerFactory.getLogger(RepairMemory.class);
 
   /** A packet and its checksums. */
   private static final int FOR_EACH_TARGET = 260 << 10;
@@ -42,15 +38,9 @@ final class RepairMemory implements AutoCloseable {
             + (long) FOR_EACH_HELPER * group.replicas().size();
   }
 
-  /** The budget that these settings give a DataNode. A slip in them must not stop its repairs. */
+  /** The budget that these settings give a DataNode. */
   static Budget budget(Configuration conf) {
-    long usual = Runtime.getRuntime().maxMemory() / 8;
-    try {
-      return new Budget(Budget.setting(conf, KEY, usual));
-    } catch (IllegalArgumentException e) {
-      LOG.error("{}. Repairs get the default, {} bytes", e.getMessage(), usual);
-      return new Budget(usual);
-    }
+    return Budget.ofDaemon(conf, KEY, Runtime.getRuntime().maxMemory() / 8);
   }
 
   /** Runs the action, in any thread, once the repair may start. Close this afterwards. */

@@ -8,6 +8,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.apache.hadoop.conf.Configuration;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * The bytes that one kind of work may hold at once. It only counts: whoever takes some allocates
@@ -45,6 +46,16 @@ public final class Budget {
       throw new IllegalArgumentException(complaint);
     }
     return bytes;
+  }
+
+  /** The budget in a daemon's setting. A slip in it is logged, and must not stop the work. */
+  public static Budget ofDaemon(Configuration conf, String key, long usual) {
+    try {
+      return new Budget(setting(conf, key, usual));
+    } catch (IllegalArgumentException e) {
+      LoggerFactory.getLogger(Budget.class).error("{}. Using {} bytes", e.getMessage(), usual);
+      return new Budget(usual);
+    }
   }
 
   /** Takes the bytes if they fit and nobody is waiting. */

@@ -24,6 +24,7 @@ final class DataNodeInternals {
   private final Optional<PrivateField<DataTransferThrottler>> readThrottler;
   private final Optional<PrivateMethod> readerBegins;
   private final Optional<PrivateMethod> readerEnds;
+  private final PrivateField<Integer> transferThreads;
   private final PrivateField<Boolean> tokensEnabled;
   private final PrivateField<Boolean> transferToAllowed;
   private final PrivateField<Boolean> dropsCacheBehind;
@@ -38,6 +39,7 @@ final class DataNodeInternals {
     Class<?> server = PrivateField.classBeside(node, "DataXceiverServer");
     saslServer = new PrivateField<>(node, "saslServer", SaslDataTransferServer.class);
     transferServer = new PrivateField<>(node, "xserver", server);
+    transferThreads = new PrivateField<>(server, "maxXceiverCount", int.class);
     readThrottler =
         PrivateField.firstOf(
             server, List.of(EcmendVersions.READ_THROTTLER), DataTransferThrottler.class);
@@ -59,6 +61,11 @@ final class DataNodeInternals {
   /** It can be reconfigured while the DataNode runs. */
   @Nullable DataTransferThrottler readThrottler() {
     return readThrottler.map(field -> field.get(transferServer.get(dataNode))).orElse(null);
+  }
+
+  /** The most that the DataNode starts, which can be reconfigured too. */
+  int transferThreads() {
+    return transferThreads.get(transferServer.get(dataNode));
   }
 
   /** Moves the DataNode's gauge of threads that serve reads. */

@@ -1,6 +1,7 @@
 package io.ecmend.hadoop.ranges;
 
 import io.ecmend.hadoop.fetch.Strides.Span;
+import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.memory.BufferPool;
 import java.io.EOFException;
 import java.io.FileInputStream;
@@ -19,7 +20,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * For a process without the native library. What is in the page cache comes from there, and the
- * rest by direct reads. Where those are refused, Linux reads ahead as it likes.
+ * rest by direct reads. Where those are refused, or the budget has no room for their buffer, Linux
+ * reads ahead as it likes.
  */
 final class DirectFile extends SparseFile {
   private static final Logger LOG = LoggerFactory.getLogger(DirectFile.class);
@@ -31,6 +33,7 @@ final class DirectFile extends SparseFile {
 
   private final String path;
   private final Extents extents;
+  private final Budget budget;
   private @Nullable Span extent;
   private @Nullable FileChannel direct;
   private @Nullable ByteBuffer memory;
@@ -42,10 +45,11 @@ final class DirectFile extends SparseFile {
   private long windowStart;
   private boolean inWindow;
 
-  DirectFile(FileInputStream file, String path, Extents extents) {
+  DirectFile(FileInputStream file, String path, Extents extents, Budget budget) {
     super(file);
     this.path = path;
     this.extents = extents;
+    this.budget = budget;
     extent = extents.next();
   }
 
@@ -76,7 +80,12 @@ final class DirectFile extends SparseFile {
   }
 
   private boolean fill(Span piece) throws IOException, ReflectiveOperationException {
-    memory = memory != null ? memory : BufferPool.takeDirect(Extents.LONGEST);
+    if (memory == null && budget.tryTake(Extents.LONGEST)) {
+      memory = BufferPool.takeDirect(Extents.LONGEST);
+      if (memory == null) {
+        budget.give(Extents.LONGEST);
+      }
+    }
     if (memory == null) {
       return false;
     }
@@ -116,6 +125,7 @@ final class DirectFile extends SparseFile {
     IOUtils.closeStream(direct);
     if (memory != null) {
       BufferPool.give(memory);
+      budget.give(Extents.LONGEST);
       memory = null;
     }
   }

@@ -39,7 +39,8 @@ final class OpenReplica implements AutoCloseable {
   /** The checksum that the stream stands before. */
   private long nextChunk;
 
-  OpenReplica(DataNodeInternals node, RangeRequest request, long gap) throws IOException {
+  OpenReplica(DataNodeInternals node, RangeRequest request, RangeService service)
+      throws IOException {
     FsDatasetSpi<?> dataset = node.dataNode.getFSDataset();
     ExtendedBlock block = stored(dataset, request);
     length = block.getNumBytes();
@@ -68,7 +69,8 @@ final class OpenReplica implements AutoCloseable {
           || meta.getLength() < BlockMetadataHeader.getHeaderSize() + sumsLength) {
         throw new IOException("its files are unusual");
       }
-      data = SparseFile.of(node, block, file, new Extents(request.ranges(), gap, chunk, length));
+      Extents extents = new Extents(request.ranges(), service.gap(), chunk, length);
+      data = SparseFile.of(node, block, file, extents, service.budget());
       open.push(data);
     } catch (IOException | RuntimeException e) {
       close();

@@ -43,21 +43,17 @@ final class RangeSender {
   private final RangeRequest request;
   private final OpenReplica replica;
   private final @Nullable DataTransferThrottler throttler;
-  private byte[] buffer = new byte[0];
+  private final Allowance allowance;
+  private boolean cramped;
   private long sent;
 
-  RangeSender(
-      DataNodeInternals node,
-      RangeService service,
-      Peer peer,
-      OutputStream out,
-      RangeRequest request,
-      OpenReplica replica) {
-    this.node = node;
+  RangeSender(Exchange exchange, RangeRequest request, OpenReplica replica) {
+    this.node = exchange.node();
     this.metrics = node.dataNode.getMetrics();
-    this.service = service;
-    this.peer = peer;
-    this.out = out;
+    this.service = exchange.service();
+    this.peer = exchange.peer();
+    this.out = exchange.streams().out;
+    this.allowance = exchange.allowance();
     this.request = request;
     this.replica = replica;
     this.throttler = node.readThrottler();
@@ -110,8 +106,7 @@ final class RangeSender {
   }
 
   private void transfer(Span piece, int sums, SocketOutputStream socket) throws IOException {
-    replica.readSums(piece.from(), room(sums), sums);
-    socket.write(buffer, 0, sums);
+    socket.write(allowance.buffer(), 0, startWithSums(piece, sums));
     LongWritable waited = new LongWritable();
     LongWritable took = new LongWritable();
     node.dataNode
@@ -129,18 +124,34 @@ final class RangeSender {
   }
 
   private void copy(Span piece, int sums) throws IOException {
-    int length = sums + (int) piece.length();
-    replica.readSums(piece.from(), room(length), sums);
-    replica.data.read(piece, buffer, sums);
-    out.write(buffer, 0, length);
+    if (!allowance.tryLargeBuffer() && !cramped) {
+      cramped = true;
+      service.cramped.increment();
+    }
+    byte[] buffer = allowance.buffer();
+    int filled = startWithSums(piece, sums);
+    for (long at = piece.from(); at < piece.to(); filled = 0) {
+      int count = (int) Math.min(buffer.length - filled, piece.to() - at);
+      replica.data.read(new Span(at, at + count), buffer, filled);
+      out.write(buffer, 0, filled + count);
+      at += count;
+    }
     out.flush();
   }
 
-  private byte[] room(int length) {
-    if (buffer.length < length) {
-      buffer = new byte[length];
+  /** Returns how many bytes of the piece's checksums are left in the buffer, still to be sent. */
+  private int startWithSums(Span piece, int sums) throws IOException {
+    byte[] buffer = allowance.buffer();
+    long from = piece.from();
+    int left = sums;
+    for (; left > buffer.length; left -= buffer.length) {
+      replica.readSums(from, buffer, buffer.length);
+      out.write(buffer);
+      DataChecksum kind = replica.checksum;
+      from += (long) buffer.length / kind.getChecksumSize() * kind.getBytesPerChecksum();
     }
-    return buffer;
+    replica.readSums(from, buffer, left);
+    return left;
   }
 
   /** The files' streams have had the volume checked already. Java gives no more than a message. */

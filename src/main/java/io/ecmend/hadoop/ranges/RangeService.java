@@ -1,7 +1,11 @@
 package io.ecmend.hadoop.ranges;
 
+import io.ecmend.hadoop.checksum.GroupSummer;
+import io.ecmend.hadoop.memory.Budget;
+import io.ecmend.hadoop.metrics.BudgetMetrics;
 import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.transfer.RangeConnection;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
@@ -11,22 +15,38 @@ public final class RangeService {
   /** The setting for the size below which a gap between two ranges is read from the disk too. */
   public static final String GAP_KEY = "ecmend.range-service.read-through";
 
+  /** The setting for the memory that the service may take. */
+  public static final String MEMORY_KEY = "ecmend.range-service.memory";
+
   private static final long DEFAULT_GAP = 16 << 10;
+  private static final long DEFAULT_MEMORY = Runtime.getRuntime().maxMemory() / 16;
 
   final LongAdder requests;
   final LongAdder refusals;
   final LongAdder bytesSent;
+  final LongAdder cramped;
+  final LongAdder checksums;
+  final GroupSummer summer;
 
   private final HookStatus status;
   private final String state;
+  private final AtomicInteger threads = new AtomicInteger();
+  private final BudgetMetrics memory;
   private volatile long gap;
 
   /** Takes over the DataNode's new connections, if its settings and its internals allow. */
-  public RangeService(DataNode dataNode) {
+  public RangeService(DataNode dataNode, GroupSummer summer) {
+    this.summer = summer;
+    memory =
+        new BudgetMetrics(
+            "Ranges-" + dataNode.getXferPort(),
+            Budget.ofDaemon(dataNode.getConf(), MEMORY_KEY, DEFAULT_MEMORY));
     status = new HookStatus(HookStatus.RANGES, dataNode.getXferPort());
     requests = status.counter("Requests");
     refusals = status.counter("Refusals");
     bytesSent = status.counter("BytesSent");
+    cramped = status.counter("SmallBufferRequests");
+    checksums = status.counter("GroupChecksums");
     state =
         HookStatus.attempt(
             dataNode.getConf(),
@@ -61,13 +81,24 @@ public final class RangeService {
     return gap;
   }
 
+  Budget budget() {
+    return memory.budget();
+  }
+
+  /** For a new connection. */
+  Allowance allowance() {
+    return new Allowance(budget(), threads);
+  }
+
   /** Shows the service in the metrics. */
   public void publish() {
     status.publish(state);
+    memory.publish();
   }
 
   /** Takes it out of the metrics. It serves until the DataNode closes its port. */
   public void withdraw() {
     status.withdraw();
+    memory.withdraw();
   }
 }

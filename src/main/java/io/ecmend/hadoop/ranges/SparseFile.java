@@ -1,6 +1,7 @@
 package io.ecmend.hadoop.ranges;
 
 import io.ecmend.hadoop.fetch.Strides.Span;
+import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.kernel.FileAdvice;
 import java.io.Closeable;
 import java.io.FileInputStream;
@@ -13,27 +14,37 @@ import org.apache.hadoop.io.IOUtils;
 abstract class SparseFile implements Closeable {
   final FileInputStream file;
 
+  /** Where the stream stands; -1 until it has been moved. */
+  private long position = -1;
+
   SparseFile(FileInputStream file) {
     this.file = file;
   }
 
   static SparseFile of(
-      DataNodeInternals node, ExtendedBlock block, FileInputStream file, Extents extents)
+      DataNodeInternals node,
+      ExtendedBlock block,
+      FileInputStream file,
+      Extents extents,
+      Budget budget)
       throws IOException {
     if (FileAdvice.isAvailable()) {
       return new AdvisedFile(file, extents, node.dropsCacheBehind());
     }
     String path = node.dataNode.getFSDataset().getBlockLocalPathInfo(block).getBlockPath();
-    return new DirectFile(file, path, extents);
+    return new DirectFile(file, path, extents, budget);
   }
 
   /** Readies the next piece, and returns whether the file's own stream and channel may read it. */
   abstract boolean prepare(Span piece) throws IOException;
 
-  /** Copies a piece that has been readied. */
+  /** Copies a piece that has been readied, or a part of it. */
   void read(Span piece, byte[] into, int offset) throws IOException {
-    channel().position(piece.from());
+    if (position != piece.from()) {
+      channel().position(piece.from());
+    }
     IOUtils.readFully(file, into, offset, (int) piece.length());
+    position = piece.to();
   }
 
   final FileChannel channel() {

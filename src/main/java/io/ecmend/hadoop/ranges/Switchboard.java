@@ -1,15 +1,22 @@
 package io.ecmend.hadoop.ranges;
 
 import io.ecmend.hadoop.transfer.RangeRequest;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.io.PushbackInputStream;
+import java.io.SequenceInputStream;
+import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
+import java.util.Arrays;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
+import org.apache.hadoop.hdfs.protocol.datatransfer.DataTransferProtocol;
 import org.apache.hadoop.hdfs.protocol.datatransfer.IOStreamPair;
+import org.apache.hadoop.hdfs.protocol.datatransfer.Op;
 import org.apache.hadoop.hdfs.protocol.datatransfer.sasl.SaslDataTransferServer;
 import org.apache.hadoop.io.IOUtils;
 import org.slf4j.Logger;
@@ -17,10 +24,17 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Stands where a DataNode's transfer thread gets its streams, after SASL. It serves range requests
- * in that thread, and hands the streams on at the first request that is Hadoop's.
+ * and the checksums of ecmend's groups in that thread, and hands the streams on at the first
+ * request that is Hadoop's.
  */
 final class Switchboard extends SaslDataTransferServer {
   private static final Logger LOG = LoggerFactory.getLogger(Switchboard.class);
+
+  private static final byte[] GROUP_CHECKSUM =
+      ByteBuffer.allocate(Short.BYTES + 1)
+          .putShort((short) DataTransferProtocol.DATA_TRANSFER_VERSION)
+          .put(Op.BLOCK_GROUP_CHECKSUM.code)
+          .array();
 
   private final DataNodeInternals node;
   private final RangeService service;
@@ -39,18 +53,40 @@ final class Switchboard extends SaslDataTransferServer {
       throws IOException {
     IOStreamPair streams = stock.receive(peer, out, in, transferPort, self);
     int first = firstByte(peer, streams, node.dataNode.getDnConf().getSocketTimeout());
-    while (first == RangeRequest.MAGIC) {
-      boolean open = new Exchange(node, service, peer, streams).run();
-      int keepAlive = node.keepAliveMillis();
-      first = open && keepAlive > 0 ? firstByte(peer, streams, keepAlive) : -1;
+    try (Allowance allowance = service.allowance()) {
+      while (first == RangeRequest.MAGIC) {
+        boolean open = new Exchange(node, service, peer, streams, allowance).run();
+        int keepAlive = node.keepAliveMillis();
+        first = open && keepAlive > 0 ? firstByte(peer, streams, keepAlive) : -1;
+      }
     }
-    if (first < 0) {
-      // The thread takes the end of its stream for a caller that has left.
+    try {
+      return new IOStreamPair(
+          first < 0 ? ended(streams.in) : hadoopsRequest(peer, streams, first), streams.out);
+    } catch (IOException e) {
+      LOG.info("The request from {} has broken off: {}", peer, e.toString());
+      node.countNetworkError(peer.getRemoteAddressString());
       return new IOStreamPair(ended(streams.in), streams.out);
     }
-    PushbackInputStream whole = new PushbackInputStream(streams.in);
-    whole.unread(first);
-    return new IOStreamPair(whole, streams.out);
+  }
+
+  /** Returns what Hadoop is to read: the whole request, unless it has been answered here. */
+  private InputStream hadoopsRequest(Peer peer, IOStreamPair streams, int first)
+      throws IOException {
+    Arrival arrival = new Arrival(node, peer, streams.in);
+    ByteArrayOutputStream taken = new ByteArrayOutputStream();
+    taken.write(first);
+    arrival.next(GROUP_CHECKSUM.length - 1, taken);
+    byte[] head = taken.toByteArray();
+    if (!Arrays.equals(head, GROUP_CHECKSUM)) {
+      // Such a stream waits for more than was pushed back. Here more is on its way.
+      PushbackInputStream whole = new PushbackInputStream(streams.in, head.length);
+      whole.unread(head);
+      return whole;
+    }
+    return new ChecksumExchange(node, service, peer, arrival).run(streams.out, taken)
+        ? ended(streams.in)
+        : new SequenceInputStream(new ByteArrayInputStream(taken.toByteArray()), streams.in);
   }
 
   /** Returns -1 if no request comes. */
@@ -67,6 +103,7 @@ final class Switchboard extends SaslDataTransferServer {
     }
   }
 
+  /** The thread takes the end of its stream for a caller that has left. */
   private static InputStream ended(InputStream in) {
     IOUtils.closeStream(in);
     return InputStream.nullInputStream();

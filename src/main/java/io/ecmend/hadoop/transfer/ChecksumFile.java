@@ -26,7 +26,8 @@ public final class ChecksumFile {
     /** As the options asked for it. */
     public final byte[] digest;
 
-    private Sum(DataChecksum kind, byte[] digest) {
+    /** Takes both as they are. */
+    public Sum(DataChecksum kind, byte[] digest) {
       this.kind = kind;
       this.digest = digest;
     }

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.ecmend.hadoop.fetch.Strides;
 import io.ecmend.hadoop.fetch.Strides.Span;
+import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.memory.BufferPool;
 import io.ecmend.hadoop.transfer.Pieces;
 import io.ecmend.kernel.FileAdvice;
@@ -70,7 +71,7 @@ class SparseFileTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"advised", "direct", "cached", "refused"})
+  @ValueSource(strings = {"advised", "direct", "cached", "refused", "cramped"})
   void everyWayGivesTheFilesBytes(String way, @TempDir Path folder) throws IOException {
     assumeTrue(FileAdvice.isAvailable(), "no native library to empty the page cache with");
     Random random = new Random(1);
@@ -81,6 +82,7 @@ class SparseFileTest {
       out.write(bytes);
       out.getFD().sync();
     }
+    Budget budget = new Budget(Extents.LONGEST - (way.equals("cramped") ? 1 : 0));
     long lent = BufferPool.lentBytes();
     for (int round = 0; round < 10; round++) {
       Strides ranges = randomRanges(random);
@@ -89,7 +91,8 @@ class SparseFileTest {
           SparseFile file =
               way.equals("advised")
                   ? new AdvisedFile(in, extents, /* dropsBehind= */ true)
-                  : new DirectFile(in, way.equals("refused") ? path + ".not" : path, extents)) {
+                  : new DirectFile(
+                      in, way.equals("refused") ? path + ".not" : path, extents, budget)) {
         if (!way.equals("cached")) {
           FileAdvice.doneWith(in.getFD(), 0, 0);
         }
@@ -104,5 +107,6 @@ class SparseFileTest {
       }
     }
     assertThat(BufferPool.lentBytes()).isEqualTo(lent);
+    assertThat(budget.used()).isZero();
   }
 }
