@@ -161,31 +161,27 @@ public final class GroupSummer {
         .forEach(replica -> history.noteIfSlow(replica, new SocketTimeoutException()));
     Map<Integer, BlockDigest> digests = new HashMap<>();
     long stripes = (sum.lengthIn(blocks.nextSetBit(0)) - 1) / group.cellSize() + 1;
+    Stripe stripe = new Stripe(group, 0);
     try (GroupReader reader = new GroupReader(engine, group, helpers, history)) {
-      for (long index = 0; index < stripes; index++) {
-        Stripe stripe = new Stripe(group, index);
-        try {
-          stripe.wantCells(blocks);
-          reader.read(stripe, stripes);
-          for (int block = blocks.nextSetBit(0); block >= 0; block = blocks.nextSetBit(block + 1)) {
-            if (index == 0) {
-              digests.put(block, sum.newDigest(reader.checksum()));
-            }
-            long left = sum.lengthIn(block) - index * group.cellSize();
-            if (left > 0) {
-              ByteBuffer cell = stripe.cell(block).slice();
-              cell.limit((int) Math.min(left, cell.limit()));
-              Objects.requireNonNull(digests.get(block)).add(cell);
-            }
+      while (stripe.index() < stripes) {
+        stripe.wantCells(blocks);
+        reader.read(stripe, stripes);
+        for (int block = blocks.nextSetBit(0); block >= 0; block = blocks.nextSetBit(block + 1)) {
+          if (stripe.index() == 0) {
+            digests.put(block, sum.newDigest(reader.checksum()));
           }
-        } catch (IOException | RuntimeException | Error e) {
-          // Its fetches must end before the stripe's memory goes to others.
-          reader.close();
-          throw e;
-        } finally {
-          stripe.close();
+          long left = sum.lengthIn(block) - stripe.index() * group.cellSize();
+          if (left > 0) {
+            ByteBuffer cell = stripe.cell(block).slice();
+            cell.limit((int) Math.min(left, cell.limit()));
+            Objects.requireNonNull(digests.get(block)).add(cell);
+          }
         }
+        stripe.close();
+        stripe = new Stripe(group, stripe.index() + 1);
       }
+    } finally {
+      stripe.close();
     }
     return digests;
   }

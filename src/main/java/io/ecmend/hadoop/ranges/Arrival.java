@@ -5,7 +5,6 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.SocketTimeoutException;
-import java.nio.ByteBuffer;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.util.Time;
 
@@ -24,7 +23,7 @@ final class Arrival {
     timeout = node.dataNode.getDnConf().getSocketTimeout();
   }
 
-  ByteBuffer next(int length) throws IOException {
+  byte[] next(int length) throws IOException {
     byte[] bytes = new byte[length];
     for (int at = 0; at < length; ) {
       long left = began + timeout - Time.monotonicNow();
@@ -38,13 +37,13 @@ final class Arrival {
       }
       at += count;
     }
-    return ByteBuffer.wrap(bytes);
+    return bytes;
   }
 
   /** The same, and keeps a copy for whoever may have to read the request again. */
-  ByteBuffer next(int length, ByteArrayOutputStream copy) throws IOException {
-    ByteBuffer bytes = next(length);
-    copy.write(bytes.array());
+  byte[] next(int length, ByteArrayOutputStream copy) throws IOException {
+    byte[] bytes = next(length);
+    copy.write(bytes);
     return bytes;
   }
 }

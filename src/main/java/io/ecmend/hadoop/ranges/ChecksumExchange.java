@@ -54,13 +54,13 @@ record ChecksumExchange(DataNodeInternals node, RangeService service, Peer peer,
     int length = 0;
     int last = -1;
     for (int shift = 0; last < 0 && shift < LENGTH_BITS; shift += 7) {
-      last = arrival.next(1, taken).get();
+      last = arrival.next(1, taken)[0];
       length |= (last & 0x7f) << shift;
     }
     if (last < 0 || length > MAX_BYTES) {
       return Optional.empty();
     }
-    byte[] body = arrival.next(length, taken).array();
+    byte[] body = arrival.next(length, taken);
     int largestCell =
         node.dataNode
             .getConf()

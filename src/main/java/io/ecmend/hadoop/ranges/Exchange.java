@@ -51,14 +51,14 @@ record Exchange(
   }
 
   private static RangeRequest receive(Arrival arrival) throws IOException {
-    ByteBuffer head = arrival.next(1 + Integer.BYTES);
+    ByteBuffer head = ByteBuffer.wrap(arrival.next(1 + Integer.BYTES));
     int version = Byte.toUnsignedInt(head.get());
     if (version != RangeRequest.VERSION) {
       throw new Refusal(RangeStatus.BAD_VERSION, "version " + version + " is unknown here");
     }
     int length = head.getInt();
     RangeRequest.checkLength(length);
-    return RangeRequest.decode(arrival.next(length));
+    return RangeRequest.decode(ByteBuffer.wrap(arrival.next(length)));
   }
 
   private void refuse(RangeStatus status, String reason) {

@@ -2,6 +2,7 @@ package io.ecmend.hadoop.web;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.http.HttpResponse;
 import java.io.Closeable;
@@ -77,7 +78,7 @@ final class Download {
   private void send(ByteBuf chunk) {
     ChannelFuture sent = context.writeAndFlush(chunk);
     if (left == 0) {
-      sent.addListener(done -> context.close());
+      sent.addListener(ChannelFutureListener.CLOSE);
       closeFile();
     } else {
       sent.addListener(done -> resume(done.isSuccess() ? this::sendNext : this::abort));
