@@ -258,6 +258,24 @@ public final class Cluster implements AutoCloseable {
     return settledBytesRead() - before;
   }
 
+  /** The read requests that the DataNodes serve for some work, by their {@code BlocksRead}. */
+  public long requestsServed(Work work) throws Exception {
+    awaitNoThread("Sending block");
+    long before = counter("BlocksRead");
+    bytesServed(work);
+    return counter("BlocksRead") - before;
+  }
+
+  /** A client of its own, with further settings as names and values in turn. */
+  public DistributedFileSystem client(String... settings) throws IOException {
+    Configuration own = new Configuration(conf);
+    own.set("dfs.client.context", "client-" + FILES.incrementAndGet());
+    for (int i = 0; i < settings.length; i += 2) {
+      own.set(settings[i], settings[i + 1]);
+    }
+    return (DistributedFileSystem) FileSystem.newInstance(own);
+  }
+
   /** A DataNode counts a request only when its thread leaves it, after the reader is done. */
   private long settledBytesRead() throws Exception {
     awaitNoThread("Sending block");

@@ -85,6 +85,21 @@ public final class NodeQuirks implements AutoCloseable {
         });
   }
 
+  /** Calls back before every read from the node's disk, be it of a block or of its checksums. */
+  void beforeDiskReads(DataNode node, Runnable action) throws Exception {
+    set(
+        node.getFileIoProvider(),
+        "faultInjectorEventHook",
+        new FaultInjectorFileIoEvents(null) {
+          @Override
+          public void beforeFileIo(FsVolumeSpi volume, FileIoProvider.OPERATION op, long length) {
+            if (op != FileIoProvider.OPERATION.WRITE) {
+              action.run();
+            }
+          }
+        });
+  }
+
   /** {@code dfs.datanode.transfer.max.threads}, all taken. */
   public void withoutThreads(List<DataNode> nodes) throws Exception {
     for (DataNode node : nodes) {
@@ -146,6 +161,13 @@ public final class NodeQuirks implements AutoCloseable {
   void throttleRepairs(long bytesPerSecond) throws Exception {
     for (DataNode node : cluster.mini.getDataNodes()) {
       set(node, "ecReconstuctReadThrottler", new DataTransferThrottler(bytesPerSecond));
+    }
+  }
+
+  /** {@code dfs.block.local-path-access.user}, on every node. */
+  void allowLegacyLocalReads(String user) throws Exception {
+    for (DataNode node : cluster.mini.getDataNodes()) {
+      set(node, "usersWithLocalPathAccess", List.of(user));
     }
   }
 

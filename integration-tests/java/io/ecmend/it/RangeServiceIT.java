@@ -129,7 +129,7 @@ class RangeServiceIT {
 
       // This read cannot do without that node, and gets its ranges by Hadoop's own read.
       file.lose(0, 2, 3);
-      read(file, 0);
+      file.assertReads(cluster.fs, 0, MIB);
       callers.forEach(IOUtils::closeStream);
       Cluster.await(
           "the threads", () -> caller.statusOf(caller.request().encode()) == RangeStatus.OK);
@@ -142,24 +142,10 @@ class RangeServiceIT {
   void aRepairAsksEachHelperTwiceAndAReadOnce() throws Exception {
     try (StoredFile file = cluster.store(HASHTAG, 6 * 8 * MIB, 8 * MIB)) {
       file.lose(2);
-      assertThat(requests(() -> read(file, 2 * MIB))).isEqualTo(8);
-      assertThat(requests(file::repair)).isEqualTo(2 * 8);
+      assertThat(cluster.requestsServed(() -> file.assertReads(cluster.fs, 2 * MIB, MIB)))
+          .isEqualTo(8);
+      assertThat(cluster.requestsServed(file::repair)).isEqualTo(2 * 8);
     }
-  }
-
-  private void read(StoredFile file, int offset) throws IOException {
-    byte[] read = new byte[MIB];
-    try (FSDataInputStream in = cluster.fs.open(file.path)) {
-      in.readFully(offset, read);
-    }
-    file.assertRange(offset, read);
-  }
-
-  private long requests(Cluster.Work work) throws Exception {
-    Cluster.awaitNoThread("Sending block");
-    long before = cluster.counter("BlocksRead");
-    cluster.bytesServed(work);
-    return cluster.counter("BlocksRead") - before;
   }
 
   @Test

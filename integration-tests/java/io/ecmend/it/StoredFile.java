@@ -176,6 +176,20 @@ public final class StoredFile implements AutoCloseable {
     }
   }
 
+  /** Reads a range through a stream of its own. */
+  public void assertReads(FileSystem fs, int offset, int length) throws IOException {
+    try (FSDataInputStream in = fs.open(path)) {
+      assertReads(in, offset, length);
+    }
+  }
+
+  /** Reads a range by position. */
+  public void assertReads(FSDataInputStream in, int offset, int length) throws IOException {
+    byte[] read = new byte[length];
+    in.readFully(offset, read);
+    assertRange(offset, read);
+  }
+
   /** Checks bytes that were read from an offset. */
   public void assertRange(long offset, byte[] read) {
     int from = (int) offset;

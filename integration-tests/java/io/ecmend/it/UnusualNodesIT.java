@@ -32,8 +32,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class UnusualNodesIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
   private static final String RS = "RS-6-3-1024k";
-  private static final String PATIENCE =
-      "dfs.datanode.ec.reconstruction.stripedread.timeout.millis";
+  static final String PATIENCE = "dfs.datanode.ec.reconstruction.stripedread.timeout.millis";
 
   /** How much faster than at Hadoop's default time-outs the tests that wait for them run. */
   private static final int HASTE = Integer.getInteger("faults.haste", 4);

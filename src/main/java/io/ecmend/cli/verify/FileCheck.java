@@ -23,7 +23,7 @@ import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
  * Checks the block groups of files, and remembers which nodes are no use. Safe for many threads.
  */
 public final class FileCheck {
-  private final History history = History.ofTask();
+  private final History history = History.ofCheck();
   private final Set<String> unreadableNodes = ConcurrentHashMap.newKeySet();
 
   /** Each thread's buffers, for the policy that it met last. */

@@ -74,7 +74,7 @@ final class GroupCheck {
 
   private void check(Collection<Replica> replicas) throws IOException {
     List<Replica> readable = new ArrayList<>(replicas);
-    try (GroupScan scan = new GroupScan(group, transport, history)) {
+    try (GroupScan scan = new GroupScan(group, transport, history, this::canBeChecked)) {
       for (long index = 0; index < group.stripes(); index++) {
         try (Stripe stripe = new Stripe(group, index)) {
           Map<Replica, Throwable> failures = scan.read(stripe, readable);
@@ -84,6 +84,14 @@ final class GroupCheck {
         }
       }
     }
+  }
+
+  /** Whether these blocks determine the data, with parity to spare for checking it. */
+  private boolean canBeChecked(BitSet read) {
+    BitSet unread = Hdfs.storedBlocks(group);
+    unread.andNot(read);
+    Code code = Policies.plannerOfCells(group.policy(), group.cellLength(0, 0)).code();
+    return unread.cardinality() < code.parityBlocks() && Recoverability.isRecoverable(code, unread);
   }
 
   private void check(Stripe cells, List<Replica> replicas) {

@@ -3,6 +3,7 @@ package io.ecmend.cli.verify;
 import io.ecmend.cli.tree.Meter;
 import io.ecmend.hadoop.fetch.Connection;
 import io.ecmend.hadoop.fetch.Transport;
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.ClientDialer;
@@ -24,9 +25,11 @@ final class ScanTransport implements Transport {
 
   private final ClientDialer dialer;
   private final Meter meter;
+  private final Patience patience;
 
   ScanTransport(DistributedFileSystem fs, LocatedStripedBlock group, Meter meter) {
     this.meter = meter;
+    patience = Patience.of(fs.getConf(), fs.getClient().getConf().getSocketTimeout());
     dialer = new ClientDialer(fs.getClient(), fs.getConf(), () -> group);
   }
 
@@ -51,8 +54,8 @@ final class ScanTransport implements Transport {
   }
 
   @Override
-  public long patienceMillis() {
-    return dialer.client().getConf().getSocketTimeout();
+  public Patience patience() {
+    return patience;
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.ecmend.hadoop.checksum;
 
 import io.ecmend.hadoop.fetch.Connection;
 import io.ecmend.hadoop.fetch.Transport;
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.Dialer;
@@ -21,7 +22,7 @@ import org.apache.hadoop.util.DataChecksum;
  * of its own, so the caller reaches nothing through it that the caller could not read itself.
  */
 record CallersHelpers(
-    GroupSummer.Host host, GroupRequest request, Executor executor, long patienceMillis)
+    GroupSummer.Host host, GroupRequest request, Executor executor, Patience patience)
     implements Dialer, Transport {
   @Override
   public Peer connect(Replica replica) throws IOException {

@@ -2,6 +2,7 @@ package io.ecmend.hadoop.checksum;
 
 import io.ecmend.hadoop.fetch.GroupReader;
 import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.memory.CellMemory;
 import io.ecmend.hadoop.stripe.BlockGroup;
@@ -82,8 +83,8 @@ public final class GroupSummer {
             .getInt(
                 HdfsClientConfigKeys.DFS_CHECKSUM_EC_SOCKET_TIMEOUT_KEY,
                 HdfsClientConfigKeys.DFS_CHECKSUM_EC_SOCKET_TIMEOUT_DEFAULT);
-    CallersHelpers helpers =
-        new CallersHelpers(host, request, fetchers, timeout > 0 ? timeout : Integer.MAX_VALUE);
+    Patience patience = Patience.of(host.conf(), timeout > 0 ? timeout : Integer.MAX_VALUE);
+    CallersHelpers helpers = new CallersHelpers(host, request, fetchers, patience);
     GroupSum sum = request.sum();
     SortedMap<Integer, Sum> sums = collect(sum, helpers);
     BitSet unanswered = new BitSet();
@@ -93,7 +94,7 @@ public final class GroupSummer {
       BlockGroup group = sum.group();
       // One more than a stripe, since a cell that a new plan widens is copied.
       long bytes = (group.blocks() + 1) * CellMemory.PREPAID.cost(group.cellLength(0, 0));
-      if (!memory.take(bytes, helpers.patienceMillis())) {
+      if (!memory.take(bytes, helpers.patience().timeOut())) {
         throw new IOException("repairs have all the memory in which to rebuild " + group);
       }
       try {
@@ -122,7 +123,7 @@ public final class GroupSummer {
       }
     }
     SortedMap<Integer, Sum> sums = new TreeMap<>();
-    long deadline = Time.monotonicNow() + helpers.patienceMillis();
+    long deadline = Time.monotonicNow() + helpers.patience().timeOut();
     try {
       questions.values().forEach(fetchers::execute);
       for (Map.Entry<Replica, FutureTask<Sum>> question : questions.entrySet()) {

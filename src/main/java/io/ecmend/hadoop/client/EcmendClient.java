@@ -2,14 +2,14 @@ package io.ecmend.hadoop.client;
 
 import io.ecmend.hadoop.entry.Clients;
 import io.ecmend.hadoop.entry.Support;
-import io.ecmend.hadoop.memory.ClientMemory;
-import io.ecmend.hadoop.metrics.BudgetMetrics;
 import io.ecmend.hadoop.stripe.Engine;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.EnumSet;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FileChecksum;
@@ -53,8 +53,8 @@ public final class EcmendClient extends DFSClient {
 
   private final Configuration conf;
   private final OpenedPaths opened = new OpenedPaths();
-  private volatile @Nullable ClientMemory memory;
   private final QuietReads quiet = new QuietReads();
+  private final AtomicReference<@Nullable SharedByStreams> shared = new AtomicReference<>();
 
   /** A client that has not connected yet. */
   public EcmendClient(URI uri, Configuration conf, FileSystem.@Nullable Statistics statistics)
@@ -73,18 +73,12 @@ public final class EcmendClient extends DFSClient {
     return conf;
   }
 
-  /** Looked up with the first of ecmend's files, so that a bad setting fails no other file. */
-  ClientMemory memory() throws IOException {
-    ClientMemory known = memory;
+  /** Made for the first of ecmend's files, so that other files neither pay nor fail for it. */
+  SharedByStreams shared() throws IOException {
+    SharedByStreams known = shared.get();
     if (known == null) {
-      try {
-        known = ClientMemory.of(conf);
-      } catch (IllegalArgumentException e) {
-        throw new IOException(e.getMessage(), e);
-      }
-      new BudgetMetrics("ReadAhead", known.readAhead()).publish();
-      new BudgetMetrics("Reads", known.calls()).publish();
-      memory = known;
+      shared.compareAndSet(null, new SharedByStreams(this, conf));
+      known = Objects.requireNonNull(shared.get());
     }
     return known;
   }

@@ -33,11 +33,11 @@ import org.slf4j.LoggerFactory;
 final class FileLocations {
   private static final Logger LOG = LoggerFactory.getLogger(FileLocations.class);
 
-  /** Begins the names of Hadoop's settings for asking at intervals. */
-  private static final String REFRESH_KEY = "dfs.client.refresh.read-block-locations.";
-
   /** How often a reader that has to decode asks whether the block is back. */
   private static final long DEGRADED_REFRESH_MILLIS = 10_000;
+
+  /** The NameNode may hear of a move only after the reader has, so it is soon asked again. */
+  private static final long FIRST_DOUBT_MILLIS = 50;
 
   /** That question is not worth a longer wait, as during a failover. */
   private static final long REFRESH_WAIT_MILLIS = 500;
@@ -50,6 +50,11 @@ final class FileLocations {
 
     private final AtomicLong askedAt = new AtomicLong(Time.monotonicNow());
     private volatile boolean degraded;
+
+    /**
+     * If a listed replica has failed: how long this listing stands before it is asked for again.
+     */
+    private volatile long doubtedMillis;
 
     private Listed(LocatedStripedBlock located, ErasureCodingPolicy policy, boolean complete) {
       this.located = located;
@@ -79,14 +84,12 @@ final class FileLocations {
   private final long usualLifetime;
   private final NavigableMap<Long, Listed> groups = new ConcurrentSkipListMap<>();
 
-  FileLocations(EcmendClient client, String src, LocatedBlocks opened, Executor executor) {
+  FileLocations(DFSClient client, String src, LocatedBlocks opened, SharedByStreams shared) {
     this.client = client;
     this.src = src;
     this.policy = opened.getErasureCodingPolicy();
-    this.executor = executor;
-    long interval = client.conf().getLong(REFRESH_KEY + "ms", 0);
-    boolean refreshes = client.conf().getBoolean(REFRESH_KEY + "register-automatically", true);
-    usualLifetime = refreshes && interval > 0 ? interval : Long.MAX_VALUE;
+    this.executor = shared.threads;
+    usualLifetime = shared.listingMillis;
     remember(opened);
   }
 
@@ -99,14 +102,28 @@ final class FileLocations {
   /** The same, but asks again if the listing is old, and a new one is likely to be better. */
   Listed recentAt(long position) throws IOException {
     Listed listed = at(position);
-    long lifetime =
-        Math.min(usualLifetime, listed.degraded ? DEGRADED_REFRESH_MILLIS : Long.MAX_VALUE);
+    long whileDegraded = listed.doubtedMillis > 0 ? listed.doubtedMillis : DEGRADED_REFRESH_MILLIS;
+    long lifetime = Math.min(usualLifetime, listed.degraded ? whileDegraded : Long.MAX_VALUE);
+    return refreshIfOlder(listed, lifetime, listed.doubtedMillis > 0);
+  }
+
+  /** The same after a listed replica has failed: at once, and then less and less often. */
+  Listed doubtedAt(long position) throws IOException {
+    Listed listed = at(position);
+    return refreshIfOlder(listed, listed.doubtedMillis, /* doubted= */ true);
+  }
+
+  private Listed refreshIfOlder(Listed listed, long lifetime, boolean doubted) {
     long askedAt = listed.askedAt.get();
     long now = Time.monotonicNow();
     if (now - askedAt < lifetime || !listed.askedAt.compareAndSet(askedAt, now)) {
       return listed;
     }
-    FutureTask<Listed> answer = new FutureTask<>(() -> refresh(position));
+    if (doubted) {
+      listed.doubtedMillis =
+          Math.min(DEGRADED_REFRESH_MILLIS, Math.max(FIRST_DOUBT_MILLIS, 4 * lifetime));
+    }
+    FutureTask<Listed> answer = new FutureTask<>(() -> refresh(listed.start));
     executor.execute(answer);
     try {
       return answer.get(REFRESH_WAIT_MILLIS, TimeUnit.MILLISECONDS);
@@ -165,8 +182,11 @@ final class FileLocations {
         block.getBlock().setNumBytes(known.group.id().getNumBytes());
       }
       if (block.getBlockSize() > 0) {
-        groups.put(
-            block.getStartOffset(), new Listed((LocatedStripedBlock) block, policy, complete));
+        Listed listed = new Listed((LocatedStripedBlock) block, policy, complete);
+        if (known != null && known.group.replicas().containsAll(listed.group.replicas())) {
+          listed.doubtedMillis = known.doubtedMillis;
+        }
+        groups.put(block.getStartOffset(), listed);
       }
     }
   }

@@ -8,7 +8,7 @@ import io.ecmend.hadoop.fetch.Tally;
 import io.ecmend.hadoop.fetch.Transport;
 import io.ecmend.hadoop.health.Backoff;
 import io.ecmend.hadoop.health.History;
-import io.ecmend.hadoop.memory.ClientMemory;
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.metrics.PolicyMetrics;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.hadoop.stripe.Replica;
@@ -44,9 +44,9 @@ import org.jspecify.annotations.Nullable;
 public final class PlannedInputStream extends EcmendInputStreamBase {
   private final Engine engine;
   private final Configuration conf;
-  private final ClientMemory memory;
+  private final SharedByStreams shared;
   private final FileLocations locations;
-  private final History history = History.ofStream();
+  private final History history;
   private final Groups groups = new Groups();
   private final GroupCursor cursor;
   private final ReadAhead readAhead;
@@ -63,10 +63,11 @@ public final class PlannedInputStream extends EcmendInputStreamBase {
     super(client, src, verifyChecksum, located);
     this.engine = engine;
     conf = client.conf();
-    memory = client.memory();
+    shared = client.shared();
+    history = shared.history.forStream();
     openedLength = super.getFileLength();
-    locations = new FileLocations(client, src, located, getStripedReadsThreadPool());
-    cursor = new GroupCursor(locations, groups, memory);
+    locations = new FileLocations(client, src, located, shared);
+    cursor = new GroupCursor(locations, groups, shared.memory);
     readAhead = new ReadAhead(engine.policy().getCellSize(), engine.policy().getNumDataUnits());
   }
 
@@ -123,7 +124,7 @@ public final class PlannedInputStream extends EcmendInputStreamBase {
 
   private void loadWindow(int asked, long fileLength) throws IOException {
     currentGroup = locations.at(pos).located.getBlock();
-    long end = Math.min(fileLength, readAhead.windowEnd(pos, asked));
+    long end = readAhead.windowEnd(pos, asked, fileLength);
     long continuesTo = readAhead.isSequential(pos) ? fileLength : end;
     readAhead.loaded(pos, cursor.load(new Wish(pos, pos + asked, end, continuesTo)));
   }
@@ -145,7 +146,7 @@ public final class PlannedInputStream extends EcmendInputStreamBase {
     }
     long end = Math.min(fileLength, position + target.remaining());
     ByteBuffer filling = target.duplicate();
-    try (GroupCursor own = new GroupCursor(locations, groups, memory)) {
+    try (GroupCursor own = new GroupCursor(locations, groups, shared.memory)) {
       for (long at = position; at < end; at += own.copy(at, filling)) {
         own.load(new Wish(at, end, end, end));
       }
@@ -199,6 +200,11 @@ public final class PlannedInputStream extends EcmendInputStreamBase {
   private final class Groups implements GroupCursor.Source {
     @Override
     public GroupReader reader(Listed listed) {
+      if (dfsClient.getClientContext().isDeadNodeDetectionEnabled()) {
+        listed.group.replicas().stream()
+            .filter(replica -> dfsClient.isDeadNode(PlannedInputStream.this, replica.node()))
+            .forEach(history::spare);
+      }
       return new GroupReader(engine, listed.group, new Helpers(listed.start), history);
     }
 
@@ -233,10 +239,17 @@ public final class PlannedInputStream extends EcmendInputStreamBase {
     @Override
     public Connection connect(Replica replica, boolean sparse) {
       Supplier<Connection> readers =
-          () -> new ReaderConnection((from, count) -> open(replica, from, count), verifyChecksum);
+          () -> new ReaderConnection((from, count) -> open(replica, from, count), this::verifies);
       return sparse && verifyChecksum
           ? RangeConnection.to(dialer, replica, readers)
           : readers.get();
+    }
+
+    /** A local reader that is told to skip checksums may say that the replica has none. */
+    private boolean verifies(BlockReader reader) {
+      return verifyChecksum
+          && !(reader.isShortCircuit()
+              && dfsClient.getConf().getShortCircuitConf().isSkipShortCircuitChecksums());
     }
 
     private BlockReader open(Replica replica, long offset, long count) throws IOException {
@@ -260,18 +273,23 @@ public final class PlannedInputStream extends EcmendInputStreamBase {
     }
 
     @Override
-    public Executor executor() {
-      return getStripedReadsThreadPool();
+    public List<Replica> relocate(List<Replica> known) throws IOException {
+      return locations.doubtedAt(groupStart).group.replicas();
     }
 
     @Override
-    public long patienceMillis() {
-      return dfsClient.getConf().getSocketTimeout();
+    public Executor executor() {
+      return shared.threads;
+    }
+
+    @Override
+    public Patience patience() {
+      return shared.patience;
     }
 
     @Override
     public boolean socketsEndPatience() {
-      return true;
+      return shared.patience.hedge() == 0;
     }
 
     @Override

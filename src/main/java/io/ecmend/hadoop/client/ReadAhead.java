@@ -8,6 +8,9 @@ package io.ecmend.hadoop.client;
 final class ReadAhead {
   private static final int FIRST_WINDOW = 4096;
 
+  /** So little at the end of a file is not worth a request of its own. */
+  private static final int SCRAP = 16 << 10;
+
   private final int cellSize;
   private final long stripeSize;
 
@@ -23,13 +26,15 @@ final class ReadAhead {
   }
 
   /** Where a load for these bytes should end. */
-  long windowEnd(long position, int asked) {
+  long windowEnd(long position, int asked, long fileLength) {
     long last = position + asked - 1;
-    return switch (runBefore(position)) {
-      case 0 -> position + Math.max(asked, FIRST_WINDOW);
-      case 1 -> (last / cellSize + 1) * cellSize;
-      default -> (last / stripeSize + 1) * stripeSize;
-    };
+    long wished =
+        switch (runBefore(position)) {
+          case 0 -> position + Math.max(asked, FIRST_WINDOW);
+          case 1 -> (last / cellSize + 1) * cellSize;
+          default -> (last / stripeSize + 1) * stripeSize;
+        };
+    return fileLength - wished <= SCRAP ? fileLength : wished;
   }
 
   private int runBefore(long position) {

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Collections;
 import java.util.Iterator;
+import java.util.function.Predicate;
 import org.apache.hadoop.hdfs.BlockReader;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.io.IOUtils;
@@ -26,13 +27,14 @@ final class ReaderConnection implements Connection {
   }
 
   private final Opener opener;
-  private final boolean verifies;
+  private final Predicate<BlockReader> verifies;
   private Iterator<Span> requests = Collections.emptyIterator();
   private @Nullable BlockReader reader;
   private @Nullable DataChecksum checksum;
   private long remaining;
 
-  ReaderConnection(Opener opener, boolean verifies) {
+  /** Takes whether a reader is meant to verify checksums. */
+  ReaderConnection(Opener opener, Predicate<BlockReader> verifies) {
     this.opener = opener;
     this.verifies = verifies;
   }
@@ -49,7 +51,7 @@ final class ReaderConnection implements Connection {
       Span next = requests.next();
       open = opener.open(next.from(), next.length());
       reader = open;
-      checksum = verifies ? open.getDataChecksum() : null;
+      checksum = verifies.test(open) ? open.getDataChecksum() : null;
       remaining = next.length();
     }
     // A reader may hold the rest of its last checksum chunk, past the end of the request.

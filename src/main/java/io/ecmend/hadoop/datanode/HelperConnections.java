@@ -2,6 +2,7 @@ package io.ecmend.hadoop.datanode;
 
 import io.ecmend.hadoop.fetch.Connection;
 import io.ecmend.hadoop.fetch.Transport;
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.PipelinedConnection;
@@ -27,8 +28,8 @@ final class HelperConnections implements Transport {
   private final DataNode dataNode;
   private final Executor fetchers;
   private final Targets targets;
-  private final long patienceMillis;
   private final DataNodeDialer dialer;
+  private final Patience patience;
   private long bytesRead;
   private long remoteBytesRead;
 
@@ -39,12 +40,13 @@ final class HelperConnections implements Transport {
     int configured = dataNode.getDnConf().getTransferSocketRecvBufferSize();
     int share = Math.max(SMALLEST_RECEIVE_BUFFER, RECEIVE_BUFFERS / Math.max(1, sources));
     dialer = new DataNodeDialer(dataNode, configured > 0 ? configured : share);
-    patienceMillis =
+    int timeOut =
         dataNode
             .getConf()
             .getInt(
                 DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_STRIPED_READ_TIMEOUT_MILLIS_KEY,
                 DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_STRIPED_READ_TIMEOUT_MILLIS_DEFAULT);
+    patience = Patience.of(dataNode.getConf(), timeOut);
   }
 
   @Override
@@ -63,8 +65,8 @@ final class HelperConnections implements Transport {
   }
 
   @Override
-  public long patienceMillis() {
-    return patienceMillis;
+  public Patience patience() {
+    return patience;
   }
 
   @Override

@@ -21,7 +21,14 @@ public interface Connection extends AutoCloseable {
    */
   BlockReadStats read(ByteBuffer target) throws IOException;
 
-  /** The kind of checksum that came with the last bytes; null if the user has asked for none. */
+  /** How many bytes have arrived that cannot be verified yet, if that can be many. */
+  default int unverified() {
+    return 0;
+  }
+
+  /**
+   * The kind of checksum that came with the last bytes; null if the user has asked to skip them.
+   */
   @Nullable DataChecksum checksum();
 
   @Override

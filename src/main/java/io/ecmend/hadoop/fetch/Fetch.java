@@ -32,6 +32,7 @@ final class Fetch implements Runnable, Pace.Effort {
   private final HelperStream stream;
   private final NavigableMap<Long, ByteBuffer> targets = new TreeMap<>();
   private final long bytes;
+  private final boolean sentAhead;
 
   /** The helper's clock stands still while the fetch waits for a thread or a throttle. */
   private boolean listening;
@@ -40,6 +41,7 @@ final class Fetch implements Runnable, Pace.Effort {
   private long listenedNanos;
 
   private BlockReadStats stats = new BlockReadStats(0, false, 0);
+  private int unverified;
   private @Nullable DataChecksum checksum;
   private @Nullable Thread runner;
   private boolean done;
@@ -55,12 +57,15 @@ final class Fetch implements Runnable, Pace.Effort {
     this.order = order;
     this.transport = transport;
     this.stream = stream;
+    sentAhead = stream.isAhead();
+    long sum = 0;
     for (Range<Integer> range : order.ranges()) {
+      sum += range.upperEndpoint() - range.lowerEndpoint();
       targets.put(
           cellOffset + range.lowerEndpoint(),
           order.cell().slice(range.lowerEndpoint(), range.upperEndpoint()));
     }
-    bytes = targets.values().stream().mapToLong(ByteBuffer::capacity).sum();
+    bytes = sum;
   }
 
   @Override
@@ -89,8 +94,9 @@ final class Fetch implements Runnable, Pace.Effort {
     }
   }
 
-  private void heard(BlockReadStats piece) {
+  private void heard(BlockReadStats piece, int more) {
     synchronized (this) {
+      unverified = more;
       int sum = stats.getBytesRead() + piece.getBytesRead();
       stats = new BlockReadStats(sum, piece.isShortCircuit(), piece.getNetworkDistance());
       listen(false);
@@ -138,8 +144,25 @@ final class Fetch implements Runnable, Pace.Effort {
     return listenedNanos + silentNanos();
   }
 
+  /** Leaves out a time in which this whole process stood still. */
+  synchronized void excuse(long nanos) {
+    long silent = Math.min(nanos, silentNanos());
+    listeningSince += silent;
+    listenedNanos = Math.max(0, listenedNanos - (nanos - silent));
+  }
+
   @Override
-  public synchronized int received() {
+  public boolean wasSentAhead() {
+    return sentAhead;
+  }
+
+  @Override
+  public synchronized long progress() {
+    return (long) received() + unverified;
+  }
+
+  /** The bytes that have arrived and are verified. */
+  synchronized int received() {
     return stats.getBytesRead();
   }
 

@@ -1,6 +1,8 @@
 package io.ecmend.hadoop.fetch;
 
 import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.health.Pace;
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
@@ -24,8 +26,12 @@ import org.jspecify.annotations.Nullable;
 final class Fetcher implements AutoCloseable {
   /** Whoever started the round. */
   interface Listener {
-    /** Whether the work can go on without a helper that is late. If not, late beats never. */
-    boolean canSpare(Replica replica) throws IOException;
+    /**
+     * Whether the work can go on without a helper that is late. If not, late beats never.
+     *
+     * @param timedOut whether it has cost a whole time-out, and not just fallen behind its fellows
+     */
+    boolean canSpare(Replica replica, boolean timedOut) throws IOException;
 
     /** The helper's ranges were not fetched, and will not be in this round. */
     void failed(Replica replica, Throwable failure);
@@ -34,7 +40,12 @@ final class Fetcher implements AutoCloseable {
     void spared(Replica replica, SocketTimeoutException reason);
   }
 
-  private static final long POLL_MILLIS = 50;
+  private record Complaint(String reason, boolean timedOut) {}
+
+  private static final long POLL_MILLIS = 25;
+
+  /** A poll that ends this late shows that the process has stood still, as for its collector. */
+  private static final long STALL_NANOS = TimeUnit.MILLISECONDS.toNanos(POLL_MILLIS + 100);
 
   /** So little is not worth a second thread, and cannot take long without a socket's time-out. */
   private static final int SMALL_FETCH = 64 << 10;
@@ -46,15 +57,24 @@ final class Fetcher implements AutoCloseable {
   private final List<Fetch> round = new ArrayList<>();
   private final List<Fetch> pending = new ArrayList<>();
 
+  /** Whether a lone fetch can be judged beside those of the round before. */
+  private boolean followsFellows;
+
   Fetcher(BlockGroup group, Transport transport, History history) {
     this.group = group;
     this.transport = transport;
     this.history = history;
   }
 
-  /** Starts a round on the cells of one stripe. */
-  void start(long stripe, List<Fetch.Order> orders) {
+  /**
+   * Starts a round on the cells of one stripe.
+   *
+   * @param standsIn whether it makes up for a helper that failed in the last round
+   */
+  void start(long stripe, List<Fetch.Order> orders, boolean standsIn) {
     abandonPending();
+    followsFellows = standsIn && (followsFellows || round.size() > 1);
+    Probe.startDue(group, stripe, transport, history);
     round.clear();
     for (Fetch.Order order : orders) {
       HelperStream stream = stream(order);
@@ -62,6 +82,7 @@ final class Fetcher implements AutoCloseable {
     }
     pending.addAll(round);
     if (round.size() == 1
+        && !followsFellows
         && round.get(0).bytes() <= SMALL_FETCH
         && transport.socketsEndPatience()) {
       round.get(0).run();
@@ -103,7 +124,7 @@ final class Fetcher implements AutoCloseable {
     List<Fetch> arrived = new ArrayList<>();
     try {
       while (!pending.isEmpty()) {
-        boolean late = !pending.get(0).await(POLL_MILLIS);
+        boolean late = !poll();
         if (Thread.interrupted()) {
           throw new InterruptedException();
         }
@@ -122,7 +143,24 @@ final class Fetcher implements AutoCloseable {
       admit(fetch, listener);
     }
     history.pace.record(round);
-    return round.stream().mapToLong(Fetch::received).sum();
+    long bytes = 0;
+    for (Fetch fetch : round) {
+      bytes += fetch.received();
+      if (history.isSlow(fetch.replica)) {
+        history.pace.forget(fetch.replica.node());
+      }
+    }
+    return bytes;
+  }
+
+  private boolean poll() throws InterruptedException {
+    long began = System.nanoTime();
+    boolean ended = pending.get(0).await(POLL_MILLIS);
+    long took = System.nanoTime() - began;
+    if (took > STALL_NANOS) {
+      pending.forEach(fetch -> fetch.excuse(took));
+    }
+    return ended;
   }
 
   private void collect(List<Fetch> arrived, Listener listener) throws InterruptedException {
@@ -146,47 +184,63 @@ final class Fetcher implements AutoCloseable {
 
   private void giveUpOnLaggards(Listener listener) throws IOException {
     for (Fetch fetch : List.copyOf(pending)) {
-      String complaint = complaint(fetch);
-      if (complaint != null && listener.canSpare(fetch.replica)) {
+      Complaint complaint = complaint(fetch);
+      if (complaint != null && listener.canSpare(fetch.replica, complaint.timedOut)) {
         pending.remove(fetch);
         abandon(fetch);
-        history.suspects.addSlow(fetch.replica);
-        listener.spared(fetch.replica, new SocketTimeoutException(complaint));
+        charge(fetch, complaint);
+        listener.spared(fetch.replica, new SocketTimeoutException(complaint.reason));
       }
     }
   }
 
-  private @Nullable String complaint(Fetch fetch) {
-    long patience = transport.patienceMillis();
-    if (patience <= 0) {
+  private @Nullable Complaint complaint(Fetch fetch) {
+    Patience patience = transport.patience();
+    long silent = TimeUnit.NANOSECONDS.toMillis(fetch.silentNanos());
+    long lag = history.pace.lagMillis(fetch, round);
+    boolean timedOut = exceeds(Math.max(silent, lag), patience.timeOut());
+    // The longer a run has gone well, the less a hiccup adds to it, and the more a new plan wastes.
+    long headStart = fetch.wasSentAhead() ? history.pace.headStartMillis() : 0;
+    boolean hasFellows = followsFellows || Pace.hasFellows(fetch, round);
+    boolean lagging =
+        hasFellows ? exceeds(lag - headStart, patience.lag()) : exceeds(silent, patience.hedge());
+    if (!timedOut && !lagging) {
       return null;
     }
-    if (TimeUnit.NANOSECONDS.toMillis(fetch.silentNanos()) >= patience) {
-      return "it sent nothing for " + patience + " ms";
-    }
-    return history.pace.lagMillis(fetch, round) >= patience
-        ? "it has fallen " + patience + " ms behind"
-        : null;
+    return new Complaint(
+        silent >= lag
+            ? "it sent nothing for " + silent + " ms"
+            : "it has fallen " + lag + " ms behind the others",
+        timedOut);
   }
 
-  /** A DataNode that has lost a checksum file answers just as if the writer had wanted none. */
+  private static boolean exceeds(long millis, long limit) {
+    return limit > 0 && millis >= limit;
+  }
+
+  private void charge(Fetch fetch, Complaint complaint) {
+    if (complaint.timedOut) {
+      history.slowNodes.addTimedOut(fetch.replica.node());
+    } else {
+      history.slowNodes.addLagging(fetch.replica.node());
+    }
+  }
+
   private void admit(Fetch fetch, Listener listener) throws IOException {
     DataChecksum seen = fetch.checksum();
-    if (seen != null && !History.checks(seen)) {
-      DataChecksum written = ChecksumInquiry.ask(group, fetch.replica, transport, history);
-      if (written == null || History.checks(written)) {
-        Objects.requireNonNull(streams.get(fetch.replica)).close();
-        String unsure = "it came without checksums, and no checksum file says that it has none";
-        reject(
-            fetch,
-            written == null ? new IOException(unsure) : new MissingChecksumsException(),
-            listener);
-        return;
-      }
+    IOException unchecked =
+        seen == null || History.checks(seen)
+            ? null
+            : ChecksumInquiry.objectionToNone(group, fetch.replica, transport, history);
+    if (unchecked != null) {
+      Objects.requireNonNull(streams.get(fetch.replica)).close();
+      reject(fetch, unchecked, listener);
+      return;
     }
     fetch.accept();
-    if (complaint(fetch) != null) {
-      history.suspects.addSlow(fetch.replica);
+    Complaint complaint = complaint(fetch);
+    if (complaint != null) {
+      charge(fetch, complaint);
     } else {
       history.suspects.acquit(fetch.replica);
     }

@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
 import org.apache.hadoop.util.DataChecksum;
@@ -57,6 +58,10 @@ public final class GroupReader implements AutoCloseable {
    */
   private boolean settled;
 
+  /** The group's replicas, or newer ones. */
+  private List<Replica> replicas;
+
+  private boolean mayHaveMoved;
   private boolean mustPlanAgain;
   private long streamUntil;
   private long readsOnTo;
@@ -66,6 +71,7 @@ public final class GroupReader implements AutoCloseable {
   public GroupReader(Engine engine, BlockGroup group, Transport transport, History history) {
     this.engine = engine;
     this.group = group;
+    this.replicas = group.replicas();
     this.transport = transport;
     this.history = history;
     this.suspects = history.suspects;
@@ -109,6 +115,7 @@ public final class GroupReader implements AutoCloseable {
   public void start(Stripe stripe, long streamUntil) throws IOException {
     failed.clear();
     this.streamUntil = Math.min(streamUntil, group.id().getNumBytes() / group.stripeSize());
+    mustPlanAgain = false;
     planAndFetch(stripe);
     fetcher.releaseOthers(stripe.index());
   }
@@ -122,6 +129,10 @@ public final class GroupReader implements AutoCloseable {
     Outcomes outcomes = new Outcomes(stripe);
     long fetchedBytes = fetcher.await(outcomes);
     while (mustPlanAgain) {
+      if (mayHaveMoved) {
+        mayHaveMoved = false;
+        replicas = transport.relocate(replicas);
+      }
       planAndFetch(stripe);
       fetchedBytes += fetcher.await(outcomes);
     }
@@ -159,7 +170,6 @@ public final class GroupReader implements AutoCloseable {
       stripe.awaitMemory(plan);
     }
     reedSolomonBytes = stripe.reedSolomonBytes(indices(helpers));
-    mustPlanAgain = false;
 
     stripe.follow(plan);
     BitSet needed = plan.helpers();
@@ -170,17 +180,20 @@ public final class GroupReader implements AutoCloseable {
         orders.add(order(stripe, helper, stripe.part(block).absent(plan.needed(block))));
       }
     }
-    fetcher.start(stripe.index(), orders);
+    fetcher.start(stripe.index(), orders, mustPlanAgain);
+    mustPlanAgain = false;
   }
 
   /** Plans on trusted helpers, with the suspects only if need be, and the slow ones last. */
   private StripePlan plan(Stripe stripe, Map<Integer, Replica> helpers) throws IOException {
-    List<Predicate<Replica>> ranks = new ArrayList<>();
-    ranks.add(replica -> !suspects.contains(replica));
-    ranks.add(replica -> !suspects.isSlow(replica));
-    group.replicas().forEach(replica -> ranks.add(replica::equals));
-    for (Predicate<Replica> rank : ranks) {
-      helpers(rank).forEach(helpers::putIfAbsent);
+    for (int rank = 0; rank < 2 + replicas.size(); rank++) {
+      Predicate<Replica> admitted =
+          switch (rank) {
+            case 0 -> replica -> !suspects.contains(replica);
+            case 1 -> replica -> !suspects.isSlow(replica);
+            default -> replicas.get(rank - 2)::equals;
+          };
+      helpers(admitted).forEach(helpers::putIfAbsent);
       Optional<StripePlan> plan =
           StripePlan.of(stripe, engine, indices(helpers), history.chunk(group));
       if (plan.isPresent()) {
@@ -193,8 +206,8 @@ public final class GroupReader implements AutoCloseable {
   /** For each index, the first replica that has not failed in this stripe and passes the filter. */
   private Map<Integer, Replica> helpers(Predicate<Replica> filter) {
     Map<Integer, Replica> helpers = new HashMap<>();
-    for (Replica replica : group.replicas()) {
-      if (!failed.containsKey(replica) && filter.test(replica)) {
+    for (Replica replica : replicas) {
+      if ((failed.isEmpty() || !failed.containsKey(replica)) && filter.test(replica)) {
         helpers.putIfAbsent(replica.index(), replica);
       }
     }
@@ -260,7 +273,7 @@ public final class GroupReader implements AutoCloseable {
     }
 
     @Override
-    public boolean canSpare(Replica late) throws IOException {
+    public boolean canSpare(Replica late, boolean timedOut) throws IOException {
       Map<Integer, Replica> others = helpers(r -> !r.equals(late) && !suspects.isSlow(r));
       return stripe.canBeReadFrom(engine, indices(others));
     }
@@ -269,6 +282,7 @@ public final class GroupReader implements AutoCloseable {
     public void failed(Replica replica, Throwable failure) {
       LOG.warn("Planning {} without {}: {}", group, replica, failure.toString());
       failed.put(replica, failure);
+      mayHaveMoved |= !(failure instanceof ChecksumException);
       mustPlanAgain = true;
     }
 

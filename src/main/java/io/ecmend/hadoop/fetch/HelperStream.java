@@ -8,7 +8,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
-import java.util.function.Consumer;
+import java.util.function.ObjIntConsumer;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.util.DataChecksum;
 import org.jspecify.annotations.Nullable;
@@ -39,10 +39,12 @@ final class HelperStream implements AutoCloseable {
    * Fills the targets, and returns the kind of checksum that they came with.
    *
    * @param targets parts of one cell, by the offset in the block at which each starts
-   * @param progress told of every piece that arrives
+   * @param progress told of every piece that arrives, and of the bytes that are not verified yet
    */
   @Nullable DataChecksum read(
-      NavigableMap<Long, ByteBuffer> targets, Outlook outlook, Consumer<BlockReadStats> progress)
+      NavigableMap<Long, ByteBuffer> targets,
+      Outlook outlook,
+      ObjIntConsumer<BlockReadStats> progress)
       throws IOException {
     boolean reused = connection != null;
     boolean renewed = false;
@@ -65,7 +67,9 @@ final class HelperStream implements AutoCloseable {
   }
 
   private @Nullable DataChecksum receive(
-      NavigableMap<Long, ByteBuffer> targets, Outlook outlook, Consumer<BlockReadStats> progress)
+      NavigableMap<Long, ByteBuffer> targets,
+      Outlook outlook,
+      ObjIntConsumer<BlockReadStats> progress)
       throws IOException {
     List<Span> wanted = new ArrayList<>();
     targets.forEach(
@@ -88,7 +92,7 @@ final class HelperStream implements AutoCloseable {
     }
     for (ByteBuffer target : targets.values()) {
       while (target.hasRemaining()) {
-        progress.accept(open.read(target));
+        progress.accept(open.read(target), open.unverified());
       }
     }
     outstanding = coming.without(wanted);

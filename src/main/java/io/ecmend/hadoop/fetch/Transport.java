@@ -1,7 +1,9 @@
 package io.ecmend.hadoop.fetch;
 
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
+import java.util.List;
 import java.util.concurrent.Executor;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.util.DataChecksum;
@@ -21,13 +23,20 @@ public interface Transport {
   /** Called, from any thread, when a helper has refused a token or a key. */
   default void renewCredentials() throws IOException {}
 
+  /** Where the blocks are now. Called when a replica has failed, as it does after it has moved. */
+  default List<Replica> relocate(List<Replica> known) throws IOException {
+    return known;
+  }
+
   /** The threads that read from helpers. */
   Executor executor();
 
-  /** How much delay one helper may cause before others are preferred; 0 for any. */
-  long patienceMillis();
+  /** How much delay one helper may cause before others are preferred. */
+  Patience patience();
 
-  /** Whether a helper's socket times out as the patience ends, so that nobody need watch it. */
+  /**
+   * Whether a helper's socket times out when its patience ends, so that a lone one needs no watch.
+   */
   default boolean socketsEndPatience() {
     return false;
   }

@@ -5,41 +5,70 @@ import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.plan.CellLayout;
 import java.time.Duration;
 import java.util.concurrent.ConcurrentMap;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
 import org.apache.hadoop.util.DataChecksum;
 import org.jspecify.annotations.Nullable;
 
-/** What one stream or one task has learned about its helpers. Safe for many threads. */
+/**
+ * What one stream or one task has learned about its helpers. The streams of a client share what
+ * holds for all of them: which nodes are slow, and the groups' kinds of checksum. Safe for many
+ * threads.
+ */
 public final class History {
-  /** Whom to avoid. */
+  /** A helper that is this much slower than its fellows costs more than doing without it. */
+  private static final int SPREAD = 6;
+
+  /** A check must leave a block unread to do without it, so it bears with a busy disk. */
+  private static final int SPREAD_OF_CHECKS = 25;
+
+  /** The nodes to avoid. */
+  public final SlowNodes slowNodes;
+
+  /** The replicas to avoid, on those nodes and elsewhere. */
   public final Suspects suspects;
 
   /** Who keeps up. */
-  public final Pace pace = new Pace();
+  public final Pace pace;
 
   /** By group: each write, and so each append, chooses its own kind. */
-  private final ConcurrentMap<Long, DataChecksum> checksums =
-      CacheBuilder.newBuilder()
-          .concurrencyLevel(1)
-          .maximumSize(1024)
-          .<Long, DataChecksum>build()
-          .asMap();
+  private final ConcurrentMap<ExtendedBlock, DataChecksum> checksums;
 
-  private History(Duration memory) {
-    suspects = new Suspects(memory);
+  private History(int spread) {
+    slowNodes = new SlowNodes();
+    suspects = new Suspects(slowNodes, SlowNodes.LONG);
+    pace = new Pace(spread);
+    checksums =
+        CacheBuilder.newBuilder()
+            .concurrencyLevel(1)
+            .maximumSize(1024)
+            .<ExtendedBlock, DataChecksum>build()
+            .asMap();
   }
 
-  /** For a stream, which may stay open for days and soon tries a failed replica again. */
-  public static History ofStream() {
-    return new History(Duration.ofSeconds(10));
+  private History(History shared) {
+    slowNodes = shared.slowNodes;
+    suspects = new Suspects(slowNodes, Duration.ofSeconds(10));
+    pace = new Pace(SPREAD);
+    checksums = shared.checksums;
   }
 
-  /** For a task, which would only lose what it has requested by changing its plan back. */
+  /** For a task, which never goes back to a replica that has failed unless it must. */
   public static History ofTask() {
-    return new History(Suspects.LONG);
+    return new History(SPREAD);
   }
 
-  /** Whether the replica's node has cost a time-out lately. */
+  /** The same for a task that reads every block in order to check it. */
+  public static History ofCheck() {
+    return new History(SPREAD_OF_CHECKS);
+  }
+
+  /** For one of a client's streams, which may stay open for days and soon tries a replica again. */
+  public History forStream() {
+    return new History(this);
+  }
+
+  /** Whether the replica's node has kept a reader waiting lately. */
   public boolean isSlow(Replica replica) {
     return suspects.isSlow(replica);
   }
@@ -52,13 +81,13 @@ public final class History {
   /** Keeps a failure in mind if it took a time-out to find. */
   public void noteIfSlow(Replica replica, Throwable failure) {
     if (Failures.isSlow(failure)) {
-      suspects.addSlow(replica);
+      slowNodes.addTimedOut(replica.node());
     }
   }
 
   /** A new checksum of the kind that the group was written with; null if that is not known yet. */
   public @Nullable DataChecksum checksum(BlockGroup group) {
-    DataChecksum kind = checksums.get(group.id().getBlockId());
+    DataChecksum kind = checksums.get(group.id());
     return kind == null
         ? null
         : DataChecksum.newDataChecksum(kind.getChecksumType(), kind.getBytesPerChecksum());
@@ -66,13 +95,13 @@ public final class History {
 
   /** The bytes under one of the group's checksums, as far as that is known. */
   public int chunk(BlockGroup group) {
-    DataChecksum kind = checksums.get(group.id().getBlockId());
+    DataChecksum kind = checksums.get(group.id());
     return kind == null ? CellLayout.ALIGNMENT : kind.getBytesPerChecksum();
   }
 
   /** One replica with real checksums shows that the group was written with them. */
   public void learn(BlockGroup group, DataChecksum stored) {
-    checksums.merge(group.id().getBlockId(), stored, (known, seen) -> checks(known) ? known : seen);
+    checksums.merge(group.id(), stored, (known, seen) -> checks(known) ? known : seen);
   }
 
   /** Whether this kind of checksum can find a fault. */

@@ -37,7 +37,10 @@ public record ClientDialer(DFSClient client, Configuration conf, ClientDialer.Li
   /** The address that this client uses for a replica's DataNode. */
   public InetSocketAddress address(Replica replica) {
     return NetUtils.createSocketAddr(
-        replica.node().getXferAddr(client.getConf().isConnectToDnViaHostname()));
+        replica.node().getXferAddr(client.getConf().isConnectToDnViaHostname()),
+        /* defaultPort= */ -1,
+        /* configName= */ null,
+        client.getConf().isUriCacheEnabled());
   }
 
   @Override

@@ -66,6 +66,10 @@ final class RangeAnswer {
     channel = own != null ? own : Channels.newChannel(peer.getInputStream());
   }
 
+  int unverified() {
+    return arriving == null ? 0 : arriving.position();
+  }
+
   /** Whether every byte has been given out. */
   boolean isOver() {
     return !pieces.hasNext() && arriving == null && !scratch.hasRemaining();

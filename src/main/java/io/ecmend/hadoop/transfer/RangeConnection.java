@@ -7,18 +7,15 @@ import io.ecmend.hadoop.stripe.Replica;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.net.Peer;
-import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.security.token.block.InvalidBlockTokenException;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.io.IOUtils;
-import org.apache.hadoop.thirdparty.com.google.common.cache.Cache;
-import org.apache.hadoop.thirdparty.com.google.common.cache.CacheBuilder;
 import org.apache.hadoop.util.DataChecksum;
+import org.apache.hadoop.util.Time;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,12 +27,7 @@ public final class RangeConnection implements Connection {
 
   private static final Logger LOG = LoggerFactory.getLogger(RangeConnection.class);
 
-  /** A DataNode without the service logs an error for each request, so the process remembers. */
-  private static final Cache<DatanodeID, Boolean> WITHOUT_SERVICE =
-      CacheBuilder.newBuilder()
-          .maximumSize(16_384)
-          .expireAfterWrite(Duration.ofMinutes(10))
-          .build();
+  private static final ServiceRecord SERVICES = new ServiceRecord(Time::monotonicNow);
 
   private final Dialer dialer;
   private final Replica replica;
@@ -53,6 +45,8 @@ public final class RangeConnection implements Connection {
   /** A DataNode that has no thread free hangs up too. But it then refuses Hadoop's read as well. */
   private boolean hungUp;
 
+  private long askedAt;
+
   private RangeConnection(Dialer dialer, Replica replica, Supplier<Connection> fallBack) {
     this.dialer = dialer;
     this.replica = replica;
@@ -66,7 +60,7 @@ public final class RangeConnection implements Connection {
 
   /** A connection that opens its socket with the first read. */
   public static Connection to(Dialer dialer, Replica replica, Supplier<Connection> fallBack) {
-    return isEnabled(dialer.conf()) && WITHOUT_SERVICE.getIfPresent(replica.node()) == null
+    return isEnabled(dialer.conf()) && SERVICES.isWorthAsking(replica.node())
         ? new RangeConnection(dialer, replica, fallBack)
         : fallBack.get();
   }
@@ -94,7 +88,7 @@ public final class RangeConnection implements Connection {
     BlockReadStats stats = stock.read(target);
     if (hungUp) {
       hungUp = false;
-      rememberAbsence();
+      SERVICES.hungUp(replica.node(), askedAt);
     }
     return stats;
   }
@@ -111,6 +105,7 @@ public final class RangeConnection implements Connection {
             dialer.token(replica),
             dialer.clientName(),
             new Strides(ranges.spans(), ranges.stride(), times));
+    askedAt = Time.monotonicNow();
     Peer kept = peer != null ? peer : dialer.reuse(replica);
     int first = kept == null ? -1 : send(request, kept);
     if (first < 0) {
@@ -124,6 +119,7 @@ public final class RangeConnection implements Connection {
     Peer open = Objects.requireNonNull(peer);
     RangeStatus status = RangeStatus.of(first);
     if (status == RangeStatus.OK) {
+      SERVICES.answered(replica.node());
       answer = new RangeAnswer(open, replica, request);
       distance = dialer.distance(replica, open);
       unsent = times < ranges.times() ? ranges.after(times) : null;
@@ -132,7 +128,7 @@ public final class RangeConnection implements Connection {
     String refusal = replica + " refuses: " + new DataInputStream(open.getInputStream()).readUTF();
     switch (status) {
       case BAD_TOKEN -> throw new InvalidBlockTokenException(refusal);
-      case BAD_VERSION -> rememberAbsence();
+      case BAD_VERSION -> SERVICES.refused(replica.node());
       case USE_READ_BLOCK -> LOG.debug("{}", refusal);
       default -> throw new IOException(refusal);
     }
@@ -165,10 +161,9 @@ public final class RangeConnection implements Connection {
     stock.request(ranges);
   }
 
-  private void rememberAbsence() {
-    if (WITHOUT_SERVICE.asMap().putIfAbsent(replica.node(), true) == null) {
-      LOG.info("{} has no range service; using Hadoop's reads for a while", replica.node());
-    }
+  @Override
+  public int unverified() {
+    return stock != null || answer == null ? 0 : answer.unverified();
   }
 
   @Override

@@ -1,6 +1,7 @@
 package org.apache.hadoop.hdfs;
 
 import java.io.IOException;
+import java.util.concurrent.Executor;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.jspecify.annotations.NullMarked;
@@ -23,6 +24,11 @@ public abstract class EcmendInputStreamBase extends DFSStripedInputStream {
   /** What Hadoop's client keeps to its package. */
   public static DFSHedgedReadMetrics hedgedReadMetricsOf(DFSClient client) {
     return client.getHedgedReadMetrics();
+  }
+
+  /** The pool that Hadoop's striped streams read in. */
+  public static Executor stripedReadThreadsOf(DFSClient client) {
+    return client.getStripedReadsThreadPool();
   }
 
   /** Throws if the stream or its file system is closed. */

@@ -3,6 +3,7 @@ package io.ecmend.hadoop.fetch;
 import io.ecmend.catalog.Policy;
 import io.ecmend.code.Subsets;
 import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.hadoop.stripe.Replica;
@@ -45,6 +46,7 @@ final class MemoryHelpers implements Transport {
   final AtomicInteger openReaders = new AtomicInteger();
   volatile Fault fault = (replica, offset, target) -> {};
   long patienceMillis;
+  long lagMillis;
   int chunk = 512;
 
   private final ExtendedBlock id;
@@ -157,8 +159,8 @@ final class MemoryHelpers implements Transport {
   }
 
   @Override
-  public long patienceMillis() {
-    return patienceMillis;
+  public Patience patience() {
+    return new Patience(patienceMillis, lagMillis, 0);
   }
 
   @Override
