@@ -5,8 +5,11 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Loads the native library, from the jar or from where the operator has put it. */
 final class NativeLoader {
@@ -60,41 +63,61 @@ final class NativeLoader {
       if (packed == null) {
         throw new IOException("the jar was built without a native library for " + platform);
       }
-      unpackAndLoad(packed);
+      loadFromAnyFolder(packed.readAllBytes());
     }
   }
 
-  private static void unpackAndLoad(InputStream packed) throws IOException {
-    try {
-      Path folder = createFolder();
-      Path file = folder.resolve(FILE_NAME);
+  private static void loadFromAnyFolder(byte[] library) throws IOException {
+    Path container = yarnContainer();
+    List<String> reasons = new ArrayList<>();
+    for (Path parent : folders(container)) {
       try {
-        Files.copy(packed, file);
-        System.load(file.toString());
-      } finally {
-        // The mapping outlives the file, so nothing is left behind even if the process is killed.
-        Files.deleteIfExists(file);
-        Files.deleteIfExists(folder);
+        unpackAndLoad(library, PrivateFolder.createIn(parent, container));
+        return;
+      } catch (IOException | UnsatisfiedLinkError e) {
+        reasons.add(e.toString());
       }
-    } catch (IOException | UnsatisfiedLinkError e) {
-      throw new IOException(
-          "cannot unpack and load the library (%s); set -D%s to a private folder that is not mounted noexec, or -D%s to an installed copy"
-              .formatted(e, FOLDER_PROPERTY, LIBRARY_PROPERTY),
-          e);
+    }
+    throw new IOException(
+        "cannot unpack and load the library (%s); set -D%s to a private folder that is not mounted noexec, or -D%s to an installed copy"
+            .formatted(String.join("; ", reasons), FOLDER_PROPERTY, LIBRARY_PROPERTY));
+  }
+
+  private static void unpackAndLoad(byte[] library, Path folder) throws IOException {
+    Path file = folder.resolve(FILE_NAME);
+    try {
+      Files.write(file, library);
+      System.load(file.toString());
+    } finally {
+      // The mapping outlives the file, so nothing is left behind even if the process is killed.
+      Files.deleteIfExists(file);
+      Files.deleteIfExists(folder);
     }
   }
 
-  private static Path createFolder() throws IOException {
+  /** Where to try, in turn. */
+  private static Set<Path> folders(@Nullable Path container) {
     String chosen = System.getProperty(FOLDER_PROPERTY, "");
-    if (!chosen.isEmpty()) {
-      return PrivateFolder.createIn(Path.of(chosen));
+    Set<Path> folders = new LinkedHashSet<>();
+    folders.add(Path.of(chosen.isEmpty() ? System.getProperty("java.io.tmpdir") : chosen));
+    if (chosen.isEmpty()) {
+      if (container != null) {
+        folders.add(container);
+      }
+      folders.add(Path.of("/tmp"));
     }
-    try {
-      return PrivateFolder.createIn(Path.of(System.getProperty("java.io.tmpdir")));
-    } catch (PrivateFolder.ExposedException e) {
-      // A YARN container's temporary folder lies under folders of the NodeManager's user.
-      return PrivateFolder.createIn(Path.of("/tmp"));
-    }
+    return folders;
+  }
+
+  /**
+   * The working folder, if this process runs in a YARN container. It lies under folders of the
+   * NodeManager's user, and holds the script that started the process and the job's jars.
+   */
+  private static @Nullable Path yarnContainer() {
+    String id = System.getenv("CONTAINER_ID");
+    // The JVM has this from the system, and so without symbolic links.
+    Path working = Path.of("").toAbsolutePath();
+    return id != null && !id.isEmpty() && working.endsWith(id) ? working : null;
   }
 
   /** The folder in the jar, such as {@code linux-x86_64}. */

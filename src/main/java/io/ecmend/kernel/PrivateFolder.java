@@ -6,6 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
 
 /** Makes folders whose contents no user but this one and root can replace. */
 final class PrivateFolder {
@@ -27,10 +28,21 @@ final class PrivateFolder {
 
   /** Makes a new, empty folder. The path returned holds no symbolic link. */
   static Path createIn(Path parent) throws IOException {
+    return createIn(parent, null);
+  }
+
+  /**
+   * The same, but does not judge a folder that the process's own code came from, or those above it.
+   * Whoever can replace one of them could have replaced that code.
+   */
+  static Path createIn(Path parent, @Nullable Path trusted) throws IOException {
     Path folder = createUnderNewName(parent.toRealPath());
     try {
       int self = attribute(folder, "unix:uid");
       for (Path above = folder; above != null; above = above.getParent()) {
+        if (trusted != null && trusted.startsWith(above)) {
+          continue;
+        }
         int owner = attribute(above, "unix:uid");
         int mode = attribute(above, "unix:mode");
         if (owner != self && owner != ROOT) {

@@ -18,6 +18,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Loading happens once a process, so each case starts a JVM. */
 @EnabledOnOs(value = OS.LINUX, disabledReason = "the native kernel is for Linux")
@@ -84,9 +86,9 @@ class LoaderTest {
   }
 
   @Test
-  void anAbsentFolderIsNamedWithTheSetting() throws IOException {
-    nativeKernels();
-    assertFellBack(probe("-Djava.io.tmpdir=/absent"), "/absent", "-Decmend.native.tmpdir");
+  void anAbsentFolderIsNamedIfChosenAndAvoidedIfNot() throws IOException {
+    assertLoaded(probe("-Djava.io.tmpdir=/absent"), nativeKernels());
+    assertFellBack(probe("-Decmend.native.tmpdir=/absent"), "/absent", "-Decmend.native.tmpdir");
   }
 
   @Test
@@ -105,9 +107,32 @@ class LoaderTest {
     List<Object> inNamespace =
         List.of("unshare", "--map-root-user", "--mount", "sh", "-c", mountAndRun, folder);
     new Command(inNamespace, "true").assumeWorks("a private mount namespace");
-    String output = new Command(inNamespace, java("-Djava.io.tmpdir=" + folder)).output();
+    String output = new Command(inNamespace, java("-Decmend.native.tmpdir=" + folder)).output();
     assertFellBack(output, "UnsatisfiedLinkError", folder.toRealPath().toString(), "noexec");
     assertThat(output.lines()).as("files left").noneMatch(line -> line.startsWith("ecmend-"));
+  }
+
+  /** The container's disk runs programs, but its folders are open to the NodeManager's group. */
+  @ParameterizedTest
+  @ValueSource(strings = {"./tmp", "/tmp"})
+  void aYarnContainerLoadsItWhereTmpIsNoexec(String temporary) throws IOException {
+    List<String> kernels = nativeKernels();
+    String script =
+        """
+        mount --rbind /tmp /tmp && mount -o remount,bind,noexec /tmp &&
+        mount -t tmpfs -o mode=775 none "$0" && mkdir -p "$0/container_1/tmp" &&
+        cd "$0/container_1" && "$@" && find . -name 'ecmend-*'
+        """;
+    List<Object> inNamespace =
+        List.of("unshare", "--map-root-user", "--mount", "sh", "-c", script, folder);
+    new Command(inNamespace, "true").assumeWorks("a private mount namespace");
+    List<String> program = java("-Djava.io.tmpdir=" + temporary);
+    assertLoaded(
+        new Command(inNamespace, "env", "CONTAINER_ID=container_1", program).output(), kernels);
+    assertFellBack(
+        new Command(inNamespace, "env", "CONTAINER_ID=container_2", program).output(),
+        "UnsatisfiedLinkError",
+        "noexec");
   }
 
   private static void assertLoaded(String output, List<String> kernels) {

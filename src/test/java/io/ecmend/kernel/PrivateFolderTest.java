@@ -44,6 +44,15 @@ class PrivateFolderTest {
     Path given = setMode(Files.createDirectory(top.resolve("given")), "1777");
     new Command("chown", 12345, given).assumeWorks("the right to give a folder away");
     assertRefused(given, "belongs to user 12345");
+    Path container = Files.createDirectory(given.resolve("container")).toRealPath();
+    assertThat(PrivateFolder.createIn(container, container)).hasParent(container);
+  }
+
+  @Test
+  void aFolderBelowATrustedOneIsStillJudged() throws IOException {
+    Path open = setMode(Files.createDirectory(top.resolve("open")), "777");
+    assertThatThrownBy(() -> PrivateFolder.createIn(open, top.toRealPath()))
+        .hasMessageContaining("open is writable by others");
   }
 
   @Test
