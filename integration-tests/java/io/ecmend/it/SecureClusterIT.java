@@ -16,7 +16,6 @@ import java.security.PrivilegedAction;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Properties;
 import java.util.Random;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
@@ -29,7 +28,6 @@ import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier.AccessMode;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenSecretManager;
 import org.apache.hadoop.hdfs.security.token.block.SecurityTestUtil;
-import org.apache.hadoop.minikdc.MiniKdc;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.security.token.Token;
 import org.apache.hadoop.test.GenericTestUtils.LogCapturer;
@@ -49,37 +47,24 @@ class SecureClusterIT {
   private static final int BLOCK_SIZE = 4 * MIB;
 
   @TempDir static File home;
-  private static MiniKdc kdc;
+  private static Kerberos kdc;
 
   @BeforeAll
   static void startKdc() throws Exception {
-    Properties settings = MiniKdc.createConf();
-    settings.setProperty(MiniKdc.KDC_BIND_ADDRESS, "localhost");
-    kdc = new MiniKdc(settings, home);
-    kdc.start();
-    kdc.createPrincipal(new File(home, "keytab"), "hdfs/localhost", "HTTP/localhost");
+    kdc = new Kerberos(home);
   }
 
   @AfterAll
   static void stopKdc() {
-    kdc.stop();
+    kdc.close();
   }
 
   private static void kerberos(Configuration conf) {
     Cluster.addSettings(conf);
-    conf.set("hadoop.security.authentication", "kerberos");
-    for (String daemon : new String[] {"dfs.namenode", "dfs.datanode"}) {
-      conf.set(daemon + ".kerberos.principal", "hdfs/localhost@" + kdc.getRealm());
-      conf.set(daemon + ".keytab.file", new File(home, "keytab").getPath());
-    }
-    conf.set("dfs.web.authentication.kerberos.principal", "HTTP/localhost@" + kdc.getRealm());
-    conf.setBoolean("dfs.block.access.token.enable", true);
-    // Lets the web pages stay on plain HTTP, which has no bearing on data transfer.
-    conf.setBoolean("ignore.secure.ports.for.testing", true);
     conf.set("hadoop.security.key.provider.path", "jceks://file" + new File(home, "keys.jceks"));
     conf.set("hadoop.proxyuser.hdfs.hosts", "*");
     conf.set("hadoop.proxyuser.hdfs.users", "guest");
-    UserGroupInformation.setConfiguration(conf);
+    kdc.secure(conf);
   }
 
   @Test
