@@ -61,6 +61,13 @@ class RepairSpeed {
 
   private static double rebuild(Cluster cluster, StoredFile file, int block) throws Exception {
     file.lose(block);
+    double millis = millisToRebuild(cluster, file, block);
+    file.awaitHealthy();
+    return millis;
+  }
+
+  /** From the order for a file's first lost block until that is stored. */
+  static double millisToRebuild(Cluster cluster, StoredFile file, int block) throws Exception {
     BlockGroup group = file.groups().get(0);
     List<DataNode> target = Orders.spareNodes(cluster, group, 1);
     long began = System.nanoTime();
@@ -68,8 +75,6 @@ class RepairSpeed {
     while (!target.get(0).getFSDataset().isValidBlock(group.block(block))) {
       LockSupport.parkNanos(2_000_000);
     }
-    double millis = (System.nanoTime() - began) / 1e6;
-    file.awaitHealthy();
-    return millis;
+    return (System.nanoTime() - began) / 1e6;
   }
 }

@@ -42,6 +42,9 @@ final class GroupCursor implements AutoCloseable {
   /** One packet of a DataNode's answer. */
   private static final int SMALL_WINDOW = 64 << 10;
 
+  /** For a caller who takes a few bytes at a time. */
+  private static final int TINY_WINDOW = 4 << 10;
+
   /**
    * How full a window of each size may leave the memory for read-ahead. The first streams to come
    * must leave some for the small windows of many others.
@@ -49,6 +52,7 @@ final class GroupCursor implements AutoCloseable {
   private static final double FULLNESS_FOR_STRIPES = 0.5;
 
   private static final double FULLNESS_FOR_CELLS = 0.625;
+  private static final double FULLNESS_FOR_PACKETS = 0.875;
 
   private final FileLocations locations;
   private final Source source;
@@ -144,7 +148,11 @@ final class GroupCursor implements AutoCloseable {
   /** Wants the largest window up to this end that there is memory for, and returns its end. */
   private long want(Stripe cells, Listed listed, Wish wish, long end) {
     long from = wish.from;
-    if (tryWindow(cells, from, end, end - from <= SMALL_WINDOW ? 1 : FULLNESS_FOR_STRIPES)) {
+    if (tryWindow(
+        cells,
+        from,
+        end,
+        end - from <= SMALL_WINDOW ? FULLNESS_FOR_PACKETS : FULLNESS_FOR_STRIPES)) {
       return end;
     }
     cells.close();
@@ -156,8 +164,12 @@ final class GroupCursor implements AutoCloseable {
     long smallEnd = Math.min(end, from + SMALL_WINDOW);
     // Decoding takes as much memory for a part of a cell as for all of it, and more traffic.
     boolean decodesMuch = listed.isDegraded() && wish.asked > smallEnd;
-    if (!decodesMuch && tryWindow(cells, from, smallEnd, 1)) {
+    if (!decodesMuch && tryWindow(cells, from, smallEnd, FULLNESS_FOR_PACKETS)) {
       return smallEnd;
+    }
+    long tinyEnd = Math.min(end, from + TINY_WINDOW);
+    if (wish.asked < tinyEnd && tryWindow(cells, from, tinyEnd, 1)) {
+      return tinyEnd;
     }
     memory.release();
     long last = Math.min(wish.asked, decodesMuch ? end : smallEnd);
