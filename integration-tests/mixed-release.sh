@@ -26,13 +26,15 @@ fail() {
   exit 1
 }
 
-# Both clients read the four files, which hold the same bytes.
+# Both clients read the four files, which hold the same bytes, and get their first checksums.
 read_all() {
   local old expected data=$CLUSTER_DIR/data
   expected=$(cat "$data" "$data" "$data" "$data" | cksum)
   for old in 0 1; do
     [[ $(OLD_JAR=$old "$cluster" hdfs dfs -cat '/*/*' | cksum) == "$expected" ]] ||
       fail "the client with OLD_JAR=$old read wrong bytes"
+    [[ $(OLD_JAR=$old "$cluster" hdfs dfs -checksum '/*/*') == "$checksums" ]] ||
+      fail "the client with OLD_JAR=$old got wrong checksums"
   done
 }
 
@@ -47,6 +49,8 @@ inside() {
       OLD_JAR=$old "$cluster" hdfs dfs -put "$CLUSTER_DIR/data" "/$policy/$old"
     done
   done
+  checksums=$(OLD_JAR=1 "$cluster" hdfs dfs -checksum '/*/*')
+  read_all
   for node in 1 2; do
     "$cluster" kill "$node"
     read_all

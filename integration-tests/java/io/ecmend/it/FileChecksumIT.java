@@ -5,6 +5,8 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.ecmend.hadoop.memory.Budget;
+import io.ecmend.hadoop.metrics.BudgetMetrics;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.file.Files;
@@ -17,6 +19,7 @@ import org.apache.hadoop.fs.FileChecksum;
 import org.apache.hadoop.fs.FileContext;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Options.ChecksumOpt;
+import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.apache.hadoop.net.StandardSocketFactory;
 import org.apache.hadoop.util.DataChecksum;
 import org.junit.jupiter.api.Tag;
@@ -115,6 +118,31 @@ class FileChecksumIT {
       cluster.mini.getDataNodes().forEach(node -> node.getConf().set(TIME_OUT, "600000"));
       assertThat(connectionsFor(file, healthy)).isEqualTo(1);
       assertThat(asked).hasValue(2);
+
+      quirks.close();
+      assertThat(cluster.bytesServed(() -> connectionsFor(file, healthy))).as("back").isZero();
+    }
+  }
+
+  @Test
+  void whileRepairsHaveAllTheMemoryTheClientReadsTheGroup() throws Exception {
+    try (StoredFile file = cluster.store(CLAY, 6 * MIB);
+        AutoCloseable setting = cluster.setOnDataNodes(TIME_OUT, "500")) {
+      FileChecksum healthy = byHadoopAlone(file).get(0);
+      file.lose(2);
+      int port = file.groups().get(0).replicas().get(0).node().getXferPort();
+      Budget budget =
+          ((BudgetMetrics)
+                  DefaultMetricsSystem.instance().getSource("EcmendMemory-Repairs-" + port))
+              .budget();
+      budget.take(budget.limit());
+      try {
+        assertThat(connectionsFor(file, healthy)).isGreaterThan(6);
+      } finally {
+        budget.give(budget.limit());
+      }
+      assertThat(connectionsFor(file, healthy)).isEqualTo(1);
+      assertThat(budget.used()).isZero();
     }
   }
 

@@ -2,9 +2,12 @@ package io.ecmend.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ecmend.hadoop.checksum.GroupRequest;
+import io.ecmend.hadoop.checksum.GroupSum;
 import io.ecmend.hadoop.fetch.Connection;
 import io.ecmend.hadoop.fetch.Strides;
 import io.ecmend.hadoop.fetch.Strides.Span;
+import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.ClientDialer;
 import io.ecmend.hadoop.transfer.RangeConnection;
@@ -17,8 +20,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import org.apache.hadoop.hdfs.net.Peer;
+import org.apache.hadoop.hdfs.protocol.BlockChecksumType;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos.Status;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.security.token.Token;
 
@@ -28,9 +33,12 @@ final class RangeCaller {
   final ClientDialer dialer;
 
   private final byte[] stored;
+  private final GroupSum sum;
 
   RangeCaller(Cluster cluster, StoredFile file, int index) throws IOException {
     replica = file.replicas(index).get(0);
+    BlockGroup first = file.groups().get(0);
+    sum = new GroupSum(first, first.id().getNumBytes(), BlockChecksumType.MD5CRC);
     stored = Files.readAllBytes(file.blockFile(replica));
     LocatedStripedBlock group =
         (LocatedStripedBlock) cluster.fs.getClient().getLocatedBlocks("" + file.path, 0).get(0);
@@ -54,6 +62,13 @@ final class RangeCaller {
       peer.getOutputStream().flush();
       int first = peer.getInputStream().read();
       return first < 0 ? null : RangeStatus.of(first);
+    }
+  }
+
+  /** How the replica's DataNode answers for the checksum of the group, listed like this. */
+  Status checksumStatus(LocatedStripedBlock group) throws IOException {
+    try (Peer peer = dialer.connect(replica)) {
+      return GroupRequest.ask(peer, group, sum).getStatus();
     }
   }
 

@@ -24,6 +24,8 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DFSTestUtil;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos.Status;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier.AccessMode;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenSecretManager;
@@ -131,6 +133,7 @@ class SecureClusterIT {
             })) {
       try (StoredFile file = readAndRepair(cluster)) {
         theRangeServiceChecksTokens(cluster, file);
+        aGroupsChecksumTakesTheCallersTokens(cluster, file);
         file.lose(0, 1, 4);
         WebHdfsIT.assertReadsFromSeveralOffsets(
             cluster, file, cluster.fs.getDelegationToken("hdfs"));
@@ -220,6 +223,22 @@ class SecureClusterIT {
     }
     assertThat(caller.statusOf(caller.request(block, good).encode())).isEqualTo(RangeStatus.OK);
     caller.assertServes(new Random(1));
+  }
+
+  private static void aGroupsChecksumTakesTheCallersTokens(Cluster cluster, StoredFile file)
+      throws Exception {
+    RangeCaller caller = new RangeCaller(cluster, file, 1);
+    LocatedStripedBlock group = caller.dialer.listing().get();
+    assertThat(caller.checksumStatus(group)).isEqualTo(Status.SUCCESS);
+    LocatedStripedBlock unreadable = new RangeCaller(cluster, file, 1).dialer.listing().get();
+    Arrays.fill(unreadable.getBlockTokens(), new Token<BlockTokenIdentifier>());
+    assertThat(caller.checksumStatus(unreadable)).isEqualTo(Status.ERROR);
+    group.setBlockToken(
+        token(
+            cluster.blockManager().getBlockTokenSecretManager(),
+            group.getBlock(),
+            AccessMode.WRITE));
+    assertThat(caller.checksumStatus(group)).isEqualTo(Status.ERROR_ACCESS_TOKEN);
   }
 
   private static Token<BlockTokenIdentifier> token(

@@ -13,7 +13,6 @@ import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.ChecksumFile.Sum;
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -23,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
@@ -30,9 +30,11 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.client.HdfsClientConfigKeys;
 import org.apache.hadoop.hdfs.net.Peer;
+import org.apache.hadoop.hdfs.protocol.HdfsConstants;
 import org.apache.hadoop.hdfs.protocol.proto.DataTransferProtos.OpBlockChecksumResponseProto;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.security.token.Token;
@@ -47,7 +49,7 @@ import org.slf4j.LoggerFactory;
 public final class GroupSummer {
   private static final Logger LOG = LoggerFactory.getLogger(GroupSummer.class);
 
-  /** What a node that has timed out lately gets, once its fellows have answered. */
+  /** A node that has timed out lately gets as long again as its fellows took, and this. */
   private static final long GRACE_MILLIS = 100;
 
   /** What the summer needs of its DataNode. */
@@ -86,6 +88,10 @@ public final class GroupSummer {
     Patience patience = Patience.of(host.conf(), timeout > 0 ? timeout : Integer.MAX_VALUE);
     CallersHelpers helpers = new CallersHelpers(host, request, fetchers, patience);
     GroupSum sum = request.sum();
+    long callersWait =
+        host.conf()
+            .getInt(HdfsClientConfigKeys.DFS_CLIENT_SOCKET_TIMEOUT_KEY, HdfsConstants.READ_TIMEOUT);
+    long deadline = callersWait > 0 ? Time.monotonicNow() + callersWait + timeout : Long.MAX_VALUE;
     SortedMap<Integer, Sum> sums = collect(sum, helpers);
     BitSet unanswered = new BitSet();
     unanswered.set(0, sum.blocks());
@@ -98,7 +104,8 @@ public final class GroupSummer {
         throw new IOException("repairs have all the memory in which to rebuild " + group);
       }
       try {
-        rebuild(sum, unanswered, helpers).forEach((block, done) -> sums.put(block, done.finish()));
+        rebuild(sum, unanswered, helpers, deadline)
+            .forEach((block, done) -> sums.put(block, done.finish()));
       } finally {
         memory.give(bytes);
       }
@@ -108,9 +115,8 @@ public final class GroupSummer {
 
   private SortedMap<Integer, Sum> collect(GroupSum sum, CallersHelpers helpers) throws IOException {
     List<Replica> replicas = new ArrayList<>(sum.group().replicas());
-    Map<Replica, Boolean> slow = new HashMap<>();
-    replicas.forEach(replica -> slow.put(replica, nodes.isSlow(replica)));
-    replicas.sort(Comparator.comparing(slow::get));
+    Set<Replica> slow = replicas.stream().filter(nodes::isSlow).collect(Collectors.toSet());
+    replicas.sort(Comparator.comparing(slow::contains));
     Map<Replica, FutureTask<Sum>> questions = new LinkedHashMap<>();
     BitSet asked = new BitSet();
     for (Replica replica : replicas) {
@@ -123,20 +129,24 @@ public final class GroupSummer {
       }
     }
     SortedMap<Integer, Sum> sums = new TreeMap<>();
-    long deadline = Time.monotonicNow() + helpers.patience().timeOut();
+    long began = Time.monotonicNow();
+    long deadline = began + helpers.patience().timeOut();
     try {
       questions.values().forEach(fetchers::execute);
       for (Map.Entry<Replica, FutureTask<Sum>> question : questions.entrySet()) {
         Replica replica = question.getKey();
-        if (slow.getOrDefault(replica, false) && !sums.isEmpty()) {
-          deadline = Math.min(deadline, Time.monotonicNow() + GRACE_MILLIS);
+        if (slow.contains(replica) && !sums.isEmpty()) {
+          deadline = Math.min(deadline, 2 * Time.monotonicNow() - began + GRACE_MILLIS);
         }
         try {
           long left = deadline - Time.monotonicNow();
           sums.put(replica.index(), question.getValue().get(left, TimeUnit.MILLISECONDS));
+          nodes.slowNodes.acquit(replica.node());
         } catch (TimeoutException e) {
           LOG.warn("{} has not given its checksum in time", replica);
-          nodes.noteIfSlow(replica, new SocketTimeoutException());
+          if (!slow.contains(replica)) {
+            nodes.slowNodes.addTimedOut(replica.node());
+          }
         } catch (ExecutionException e) {
           Throwable failure = Objects.requireNonNullElse(e.getCause(), e);
           LOG.warn("{} has not given its checksum: {}", replica, failure.toString());
@@ -152,19 +162,23 @@ public final class GroupSummer {
     }
   }
 
-  private Map<Integer, BlockDigest> rebuild(GroupSum sum, BitSet blocks, CallersHelpers helpers)
-      throws IOException {
+  /** Gives up when the caller has, so that repairs get their memory back. */
+  private Map<Integer, BlockDigest> rebuild(
+      GroupSum sum, BitSet blocks, CallersHelpers helpers, long deadline) throws IOException {
     BlockGroup group = sum.group();
     Engine engine = Engine.of(group.policy(), host.conf()).orElseThrow();
     History history = History.ofTask();
     group.replicas().stream()
-        .filter(nodes::isSlow)
-        .forEach(replica -> history.noteIfSlow(replica, new SocketTimeoutException()));
+        .filter(replica -> blocks.get(replica.index()) && nodes.isSlow(replica))
+        .forEach(replica -> history.slowNodes.addTimedOut(replica.node()));
     Map<Integer, BlockDigest> digests = new HashMap<>();
     long stripes = (sum.lengthIn(blocks.nextSetBit(0)) - 1) / group.cellSize() + 1;
     Stripe stripe = new Stripe(group, 0);
     try (GroupReader reader = new GroupReader(engine, group, helpers, history)) {
       while (stripe.index() < stripes) {
+        if (Time.monotonicNow() > deadline) {
+          throw new IOException("rebuilding " + group + " takes longer than a client waits");
+        }
         stripe.wantCells(blocks);
         reader.read(stripe, stripes);
         for (int block = blocks.nextSetBit(0); block >= 0; block = blocks.nextSetBit(block + 1)) {
