@@ -51,6 +51,8 @@ public final class EcmendClient extends DFSClient {
     }
   }
 
+  private static final ThreadLocal<Boolean> OPENING = ThreadLocal.withInitial(() -> false);
+
   private final Configuration conf;
   private final OpenedPaths opened = new OpenedPaths();
   private final QuietReads quiet = new QuietReads();
@@ -87,9 +89,25 @@ public final class EcmendClient extends DFSClient {
   public DFSInputStream open(String src, int bufferSize, boolean verifyChecksum)
       throws IOException {
     String own = OpenedPaths.fresh(src);
-    DFSInputStream stock = super.open(own, bufferSize, verifyChecksum);
-    opened.add(own, EcmendInputStreamBase.blocksOf(stock));
-    return planned(stock, src, verifyChecksum);
+    OPENING.set(true);
+    try {
+      DFSInputStream stock = super.open(own, bufferSize, verifyChecksum);
+      opened.add(own, EcmendInputStreamBase.blocksOf(stock));
+      return planned(stock, src, verifyChecksum);
+    } catch (OurFile file) {
+      return planned(src, verifyChecksum, file.located, file.engine);
+    } finally {
+      OPENING.set(false);
+    }
+  }
+
+  /** Stops Hadoop's open of one of our files before it makes a stream and a decoder in vain. */
+  @Override
+  public LocatedBlocks getLocatedBlocks(String src, long start) throws IOException {
+    boolean opening = OPENING.get();
+    OPENING.set(false);
+    LocatedBlocks located = super.getLocatedBlocks(src, start);
+    return opening && located != null ? unlessOurs(located) : located;
   }
 
   /** Hadoop's streams ask here for the blocks that they have not located yet. */
@@ -219,7 +237,10 @@ public final class EcmendClient extends DFSClient {
    */
   @Override
   protected LocatedBlocks getBlockLocations(String src, long length) throws IOException {
-    LocatedBlocks located = super.getBlockLocations(src, length);
+    return unlessOurs(super.getBlockLocations(src, length));
+  }
+
+  private LocatedBlocks unlessOurs(LocatedBlocks located) throws OurFile {
     Optional<Engine> engine = engine(located);
     if (engine.isPresent()) {
       throw new OurFile(located, engine.get());
@@ -240,14 +261,21 @@ public final class EcmendClient extends DFSClient {
       return stock;
     }
     stock.close();
+    return planned(src, verifyChecksum, located, engine.get());
+  }
+
+  private DFSInputStream planned(
+      String src, boolean verifyChecksum, LocatedBlocks located, Engine engine) throws IOException {
     try {
-      return new PlannedInputStream(this, src, verifyChecksum, located, engine.get());
+      return new PlannedInputStream(this, src, verifyChecksum, located, engine);
     } catch (LinkageError e) {
       throw new IOException(Support.unknownHadoop(e), e);
     }
   }
 
-  /** Takes the NameNode's answer out of Hadoop's file checksum, which has no other hook. */
+  /**
+   * Takes the NameNode's answer out of Hadoop's open or file checksum, which have no other hook.
+   */
   private static final class OurFile extends IOException {
     private static final long serialVersionUID = 1;
 
@@ -258,6 +286,11 @@ public final class EcmendClient extends DFSClient {
       super("the file is under " + engine.policy().getName());
       this.located = located;
       this.engine = engine;
+    }
+
+    @Override
+    public synchronized Throwable fillInStackTrace() {
+      return this;
     }
 
     FileChecksum checksum(EcmendClient client, String src, long length, ChecksumCombineMode mode)

@@ -2,6 +2,7 @@ package io.ecmend.hadoop.coder;
 
 import io.ecmend.hadoop.entry.Support;
 import java.security.CodeSource;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 
@@ -66,14 +67,8 @@ enum Caller {
 
   /** Looks up the stack for whoever is calling Hadoop's coder framework. */
   static Caller current() {
-    return of(
-        StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE)
-            .walk(
-                frames ->
-                    frames
-                        .<Class<?>>map(StackWalker.StackFrame::getDeclaringClass)
-                        .dropWhile(Caller::isCoderFramework)
-                        .toList()));
+    return StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE)
+        .walk(frames -> of(frames.iterator()));
   }
 
   private static boolean isCoderFramework(Class<?> type) {
@@ -81,16 +76,27 @@ enum Caller {
         || type.getPackageName().equals(Caller.class.getPackageName());
   }
 
-  /** The nearest known class decides. The calling class comes first. */
-  private static Caller of(List<Class<?>> stack) {
-    List<Caller> known = stack.stream().flatMap(type -> KNOWN.get(type).stream()).toList();
-    if (known.isEmpty()) {
-      return stack.isEmpty() ? WHOLE_CELLS : unknown(stack.get(0));
+  /** The nearest known class decides, so the rest of a deep stack is seldom walked. */
+  private static Caller of(Iterator<StackWalker.StackFrame> frames) {
+    Class<?> calling = null;
+    boolean repairs = false;
+    while (frames.hasNext()) {
+      Class<?> type = frames.next().getDeclaringClass();
+      if (calling == null && isCoderFramework(type)) {
+        continue;
+      }
+      calling = calling == null ? type : calling;
+      Caller known = KNOWN.get(type).orElse(null);
+      // The checksum's rebuild has its coder made by the class that it shares with the repair.
+      repairs |= known == STOCK_REPAIR;
+      if (known != null && (!repairs || known == STOCK_CHECKSUM)) {
+        return known;
+      }
     }
-    // The checksum's rebuild has its coder made by the class that it shares with the repair.
-    return known.get(0) == STOCK_REPAIR && known.contains(STOCK_CHECKSUM)
-        ? STOCK_CHECKSUM
-        : known.get(0);
+    if (repairs) {
+      return STOCK_REPAIR;
+    }
+    return calling == null ? WHOLE_CELLS : unknown(calling);
   }
 
   private static Optional<Caller> named(String className) {

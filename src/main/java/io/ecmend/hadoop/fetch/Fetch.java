@@ -14,7 +14,7 @@ import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
 import org.apache.hadoop.util.DataChecksum;
 import org.jspecify.annotations.Nullable;
 
-/** Brings some ranges of one cell from one helper, in another thread. */
+/** Brings some ranges of one cell from one helper. */
 final class Fetch implements Runnable, Pace.Effort {
   /**
    * What to fetch.
@@ -24,6 +24,11 @@ final class Fetch implements Runnable, Pace.Effort {
    */
   record Order(
       Replica replica, Cell cell, List<Range<Integer>> ranges, Outlook outlook, boolean sparse) {}
+
+  /** Ends a fetch by throwing. */
+  interface Watch {
+    void look() throws IOException;
+  }
 
   final Replica replica;
 
@@ -80,6 +85,11 @@ final class Fetch implements Runnable, Pace.Effort {
 
   @Override
   public void run() {
+    run(() -> {});
+  }
+
+  /** Runs in the thread that would otherwise watch it, which gets a look after every piece. */
+  void run(Watch watch) {
     synchronized (this) {
       if (abandoned) {
         return;
@@ -88,7 +98,12 @@ final class Fetch implements Runnable, Pace.Effort {
       listen(true);
     }
     try {
-      end(stream.read(targets, order.outlook(), this::heard), null);
+      HelperStream.Progress progress =
+          (piece, more) -> {
+            heard(piece, more);
+            watch.look();
+          };
+      end(stream.read(targets, order.outlook(), progress), null);
     } catch (IOException | RuntimeException | Error e) {
       end(null, e);
     }

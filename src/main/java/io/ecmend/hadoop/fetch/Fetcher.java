@@ -47,9 +47,6 @@ final class Fetcher implements AutoCloseable {
   /** A poll that ends this late shows that the process has stood still, as for its collector. */
   private static final long STALL_NANOS = TimeUnit.MILLISECONDS.toNanos(POLL_MILLIS + 100);
 
-  /** So little is not worth a second thread, and cannot take long without a socket's time-out. */
-  private static final int SMALL_FETCH = 64 << 10;
-
   private final BlockGroup group;
   private final Transport transport;
   private final History history;
@@ -81,14 +78,14 @@ final class Fetcher implements AutoCloseable {
       round.add(new Fetch(order, stripe * group.cellSize(), transport, stream));
     }
     pending.addAll(round);
-    if (round.size() == 1
-        && !followsFellows
-        && round.get(0).bytes() <= SMALL_FETCH
-        && transport.socketsEndPatience()) {
-      round.get(0).run();
-    } else {
+    if (!isLone()) {
       round.forEach(transport.executor()::execute);
     }
+  }
+
+  /** Whether the round is not worth a second thread, since only a time-out could end it early. */
+  private boolean isLone() {
+    return round.size() == 1 && !followsFellows && transport.socketsEndPatience();
   }
 
   private HelperStream stream(Fetch.Order order) {
@@ -121,6 +118,10 @@ final class Fetcher implements AutoCloseable {
 
   /** Ends the round, and returns how many bytes arrived in it. */
   long await(Listener listener) throws IOException {
+    if (isLone() && !pending.isEmpty()) {
+      Fetch lone = pending.get(0);
+      lone.run(() -> endIfItTrickles(lone, listener));
+    }
     List<Fetch> arrived = new ArrayList<>();
     try {
       while (!pending.isEmpty()) {
@@ -151,6 +152,13 @@ final class Fetcher implements AutoCloseable {
       }
     }
     return bytes;
+  }
+
+  private void endIfItTrickles(Fetch lone, Listener listener) throws IOException {
+    Complaint complaint = lone.busyNanos() > STALL_NANOS ? complaint(lone) : null;
+    if (complaint != null && listener.canSpare(lone.replica, complaint.timedOut)) {
+      throw new SocketTimeoutException(complaint.reason);
+    }
   }
 
   private boolean poll() throws InterruptedException {

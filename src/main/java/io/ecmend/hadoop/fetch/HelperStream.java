@@ -8,7 +8,6 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
-import java.util.function.ObjIntConsumer;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.util.DataChecksum;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +17,11 @@ import org.jspecify.annotations.Nullable;
  * that the helper never waits. One thread at a time.
  */
 final class HelperStream implements AutoCloseable {
+  /** Told of every piece that arrives. It may end the read by throwing. */
+  interface Progress {
+    void heard(BlockReadStats piece, int unverified) throws IOException;
+  }
+
   final boolean sparse;
 
   private final Transport transport;
@@ -39,12 +43,9 @@ final class HelperStream implements AutoCloseable {
    * Fills the targets, and returns the kind of checksum that they came with.
    *
    * @param targets parts of one cell, by the offset in the block at which each starts
-   * @param progress told of every piece that arrives, and of the bytes that are not verified yet
    */
   @Nullable DataChecksum read(
-      NavigableMap<Long, ByteBuffer> targets,
-      Outlook outlook,
-      ObjIntConsumer<BlockReadStats> progress)
+      NavigableMap<Long, ByteBuffer> targets, Outlook outlook, Progress progress)
       throws IOException {
     boolean reused = connection != null;
     boolean renewed = false;
@@ -67,9 +68,7 @@ final class HelperStream implements AutoCloseable {
   }
 
   private @Nullable DataChecksum receive(
-      NavigableMap<Long, ByteBuffer> targets,
-      Outlook outlook,
-      ObjIntConsumer<BlockReadStats> progress)
+      NavigableMap<Long, ByteBuffer> targets, Outlook outlook, Progress progress)
       throws IOException {
     List<Span> wanted = new ArrayList<>();
     targets.forEach(
@@ -92,7 +91,7 @@ final class HelperStream implements AutoCloseable {
     }
     for (ByteBuffer target : targets.values()) {
       while (target.hasRemaining()) {
-        progress.accept(open.read(target), open.unverified());
+        progress.heard(open.read(target), open.unverified());
       }
     }
     outstanding = coming.without(wanted);

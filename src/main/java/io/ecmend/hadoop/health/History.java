@@ -101,7 +101,10 @@ public final class History {
 
   /** One replica with real checksums shows that the group was written with them. */
   public void learn(BlockGroup group, DataChecksum stored) {
-    checksums.merge(group.id(), stored, (known, seen) -> checks(known) ? known : seen);
+    DataChecksum before = checksums.putIfAbsent(group.id(), stored);
+    if (before != null && !checks(before)) {
+      checksums.replace(group.id(), before, stored);
+    }
   }
 
   /** Whether this kind of checksum can find a fault. */

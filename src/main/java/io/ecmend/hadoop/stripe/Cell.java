@@ -61,7 +61,11 @@ public final class Cell {
     if (ranges.isEmpty()) {
       return;
     }
-    grow(ranges.span().lowerEndpoint(), ranges.span().upperEndpoint());
+    Range<Integer> span = ranges.span();
+    grow(span.lowerEndpoint(), span.upperEndpoint());
+    if (span.upperEndpoint() <= length) {
+      return;
+    }
     for (Range<Integer> padding : ranges.subRangeSet(Range.atLeast(length)).asRanges()) {
       ByteBuffer rest = slice(padding.lowerEndpoint(), padding.upperEndpoint());
       while (rest.hasRemaining()) {
@@ -72,6 +76,12 @@ public final class Cell {
 
   /** The stored ranges among these that are not in memory yet. */
   public List<Range<Integer>> absent(RangeSet<Integer> ranges) {
+    if (ranges.isEmpty()) {
+      return List.of();
+    }
+    if (held.isEmpty() && ranges.span().upperEndpoint() <= length) {
+      return new ArrayList<>(ranges.asRanges());
+    }
     RangeSet<Integer> absent = TreeRangeSet.create(ranges.subRangeSet(Range.lessThan(length)));
     absent.removeAll(held);
     return new ArrayList<>(absent.asRanges());
@@ -130,9 +140,12 @@ public final class Cell {
   /** Forgets everything and gives up the buffer. Running the result lets others have that. */
   public Runnable detach() {
     ByteBuffer detached = buffer;
+    if (detached == null) {
+      return () -> {};
+    }
     buffer = null;
     held.clear();
-    return detached == null ? () -> {} : () -> memory.give(detached);
+    return () -> memory.give(detached);
   }
 
   void release() {

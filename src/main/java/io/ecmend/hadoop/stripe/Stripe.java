@@ -255,8 +255,12 @@ public final class Stripe implements AutoCloseable {
   /** What Hadoop's Reed-Solomon would fetch for the wanted ranges, if only these could be read. */
   public long reedSolomonBytes(BitSet readable) {
     BitSet lost = lostAmongWanted(readable);
-    int from = lost.stream().map(block -> wantedFrom[block]).min().orElse(0);
-    int to = lost.stream().map(block -> wantedTo[block]).max().orElse(0);
+    int from = lost.isEmpty() ? 0 : Integer.MAX_VALUE;
+    int to = 0;
+    for (int block = lost.nextSetBit(0); block >= 0; block = lost.nextSetBit(block + 1)) {
+      from = Math.min(from, wantedFrom[block]);
+      to = Math.max(to, wantedTo[block]);
+    }
     long bytes = 0;
     int helpers = 0;
     for (int block = 0; block < cells.length; block++) {

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
+import org.apache.hadoop.thirdparty.com.google.common.collect.ImmutableRangeSet;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
 import org.apache.hadoop.thirdparty.com.google.common.collect.RangeSet;
 import org.apache.hadoop.thirdparty.com.google.common.collect.TreeRangeSet;
@@ -28,8 +29,12 @@ public final class StripePlan {
   private StripePlan(Stripe stripe, List<Band> bands, BitSet readable, int chunk) {
     this.bands = bands;
     for (int block = 0; block < stripe.cells.length; block++) {
-      needed.add(TreeRangeSet.create());
-      needed.get(block).add(Range.closedOpen(stripe.wantedFrom[block], stripe.wantedTo[block]));
+      int from = stripe.wantedFrom[block];
+      int to = stripe.wantedTo[block];
+      needed.add(from == to && bands.isEmpty() ? ImmutableRangeSet.of() : TreeRangeSet.create());
+      if (from < to) {
+        needed.get(block).add(Range.closedOpen(from, to));
+      }
     }
     for (Band band : bands) {
       band.forEach(

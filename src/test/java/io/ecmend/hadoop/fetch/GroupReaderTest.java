@@ -63,6 +63,7 @@ class GroupReaderTest {
     int length = 1 + random.nextInt(cell * (random.nextBoolean() ? 2 : 3 * policy.dataBlocks()));
     MemoryHelpers source = new MemoryHelpers(policy, cell, length, random);
     source.chunk = random.nextBoolean() ? 512 : random.nextBoolean() ? 1024 : cell;
+    source.socketsEndPatience = random.nextBoolean();
     int tolerance =
         TOLERANCE.computeIfAbsent(
             policy,

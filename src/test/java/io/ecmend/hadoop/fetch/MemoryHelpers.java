@@ -47,6 +47,7 @@ final class MemoryHelpers implements Transport {
   volatile Fault fault = (replica, offset, target) -> {};
   long patienceMillis;
   long lagMillis;
+  boolean socketsEndPatience;
   int chunk = 512;
 
   private final ExtendedBlock id;
@@ -161,6 +162,11 @@ final class MemoryHelpers implements Transport {
   @Override
   public Patience patience() {
     return new Patience(patienceMillis, lagMillis, 0);
+  }
+
+  @Override
+  public boolean socketsEndPatience() {
+    return socketsEndPatience;
   }
 
   @Override
