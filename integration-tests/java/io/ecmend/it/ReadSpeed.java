@@ -26,9 +26,9 @@ public final class ReadSpeed {
   private static final String CLAY = "CLAY27-6-3-1024k";
   private static final int KIB = 1 << 10;
   private static final int TABLE = 48 * MIB;
-  private static final int WARM_UP_ROUNDS = 7;
-  private static final int ROUNDS = 15;
-  private static final long TURN_NANOS = 80_000_000;
+  private static final long WARM_UP_NANOS = 5_000_000_000L;
+  private static final long TURN_NANOS = 25_000_000;
+  private static final int ROUNDS = 61;
 
   private static final List<Row> ROWS =
       List.of(
@@ -74,18 +74,25 @@ public final class ReadSpeed {
     try (Cluster stock = new Cluster(9, conf -> tune(conf, "stock"));
         Cluster ours = new Cluster(9, conf -> Cluster.addSettings(tune(conf, "ours")))) {
       for (Row row : rows) {
-        pairs.add(List.of(new Side(stock, RS, row), new Side(ours, row.policy, row)));
-      }
-      for (int round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
-        for (List<Side> pair : pairs) {
-          pair.get(round & 1).takeTurn(round);
-          pair.get(~round & 1).takeTurn(round);
+        List<Side> pair = List.of(new Side(stock, RS, row), new Side(ours, row.policy, row));
+        pairs.add(pair);
+        long began = System.nanoTime();
+        for (int round = -1; System.nanoTime() - began < WARM_UP_NANOS; round--) {
+          takeTurns(pair, round);
+        }
+        for (int round = 0; round < ROUNDS; round++) {
+          takeTurns(pair, round);
         }
       }
     }
     System.out.println("| Work | Stock, ms | ecmend, ms | Speed vs stock |\n|---|--:|--:|--:|");
     pairs.forEach(pair -> print(pair.get(0), pair.get(1)));
     System.exit(0);
+  }
+
+  private static void takeTurns(List<Side> pair, int round) throws IOException {
+    pair.get(round & 1).takeTurn(round);
+    pair.get(~round & 1).takeTurn(round);
   }
 
   /** The context keeps the two clients from sharing one cache of connections. */
@@ -133,8 +140,6 @@ public final class ReadSpeed {
 
     void takeTurn(int round) throws IOException {
       random = new Random(round);
-      // Untimed, since the other rows' turns have let this one's connections lapse.
-      row.task.run(this);
       long began = System.nanoTime();
       int count = 0;
       do {
