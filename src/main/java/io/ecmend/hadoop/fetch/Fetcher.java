@@ -108,9 +108,10 @@ final class Fetcher implements AutoCloseable {
     long start = stripe * group.cellSize();
     streams.forEach(
         (replica, stream) -> {
-          if (stream.isAhead()
-              && !stream.readsOnWithin(start, start + group.cellSize())
-              && round.stream().noneMatch(f -> f.replica.equals(replica))) {
+          // The streams of this round belong to their fetches' threads by now.
+          if (round.stream().noneMatch(f -> f.replica.equals(replica))
+              && stream.isAhead()
+              && !stream.readsOnWithin(start, start + group.cellSize())) {
             stream.close();
           }
         });
