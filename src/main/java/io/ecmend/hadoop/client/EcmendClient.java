@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.client;
 
+import io.ecmend.hadoop.coder.RawCoders;
 import io.ecmend.hadoop.entry.Clients;
 import io.ecmend.hadoop.entry.Support;
 import io.ecmend.hadoop.stripe.Engine;
@@ -267,7 +268,8 @@ public final class EcmendClient extends DFSClient {
   private DFSInputStream planned(
       String src, boolean verifyChecksum, LocatedBlocks located, Engine engine) throws IOException {
     try {
-      return new PlannedInputStream(this, src, verifyChecksum, located, engine);
+      return RawCoders.forStream(
+          () -> new PlannedInputStream(this, src, verifyChecksum, located, engine));
     } catch (LinkageError e) {
       throw new IOException(Support.unknownHadoop(e), e);
     }

@@ -60,7 +60,8 @@ final class FileLocations {
       this.located = located;
       group = BlockGroup.of(located, policy, complete);
       start = located.getStartOffset();
-      degraded = !group.missingBlocks().get(0, group.dataBlocks()).isEmpty();
+      int missing = group.missingBlocks().nextSetBit(0);
+      degraded = missing >= 0 && missing < group.dataBlocks();
     }
 
     long end() {

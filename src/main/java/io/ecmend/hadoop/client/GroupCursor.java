@@ -54,6 +54,8 @@ final class GroupCursor implements AutoCloseable {
   private static final double FULLNESS_FOR_CELLS = 0.625;
   private static final double FULLNESS_FOR_PACKETS = 0.875;
 
+  private static final ByteBuffer NO_VIEW = ByteBuffer.allocate(0);
+
   private final FileLocations locations;
   private final Source source;
   private final Allowance memory;
@@ -62,6 +64,11 @@ final class GroupCursor implements AutoCloseable {
   private long stripeStart;
   private long windowStart;
   private long windowEnd;
+
+  /** The part of the window that was last copied from, which small calls come back to. */
+  private ByteBuffer view = NO_VIEW;
+
+  private long viewStart;
 
   GroupCursor(FileLocations locations, Source source, ClientMemory memory) {
     this.locations = locations;
@@ -113,6 +120,7 @@ final class GroupCursor implements AutoCloseable {
 
   private long load(Listed listed, Wish wish) throws IOException {
     windowEnd = windowStart;
+    view = NO_VIEW;
     BlockGroup group = listed.group;
     if (reader == null || !reader.group().equals(group)) {
       close();
@@ -186,12 +194,21 @@ final class GroupCursor implements AutoCloseable {
   int copy(long position, ByteBuffer target) {
     Stripe cells = Objects.requireNonNull(stripe);
     int count = (int) Math.min(target.remaining(), windowEnd - position);
-    long from = position - stripeStart;
-    cells.copyData(from, from + count, target);
+    for (long at = position; at < position + count; ) {
+      if (at < viewStart || at >= viewStart + view.capacity()) {
+        view = cells.data(at - stripeStart, windowEnd - stripeStart);
+        viewStart = at;
+      }
+      int from = (int) (at - viewStart);
+      int length = Math.min(view.capacity() - from, target.remaining());
+      target.put(view.limit(from + length).position(from));
+      at += length;
+    }
     if (memory.hasBorrowed() && !memory.tryKeep(cells.cost(), FULLNESS_FOR_STRIPES)) {
       // What is left of the window was paid for before the load, unlike what it was decoded from.
       windowStart = position + count;
       cells.wantData(windowStart - stripeStart, windowEnd - stripeStart);
+      view = NO_VIEW;
       cells.narrow();
       memory.tryKeep(cells.cost(), 1);
     }
@@ -209,6 +226,7 @@ final class GroupCursor implements AutoCloseable {
   @Override
   public void close() {
     windowEnd = windowStart;
+    view = NO_VIEW;
     if (reader != null) {
       reader.close();
       reader = null;

@@ -27,6 +27,9 @@ final class ReadAhead {
 
   /** Where a load for these bytes should end. */
   long windowEnd(long position, int asked, long fileLength) {
+    if (position == 0 && fileLength <= cellSize) {
+      return fileLength;
+    }
     long last = position + asked - 1;
     long wished =
         switch (runBefore(position)) {

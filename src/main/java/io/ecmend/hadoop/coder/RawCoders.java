@@ -4,15 +4,33 @@ import io.ecmend.catalog.Codec;
 import io.ecmend.catalog.Codecs;
 import io.ecmend.kernel.Kernel;
 import io.ecmend.kernel.Kernels;
+import java.io.IOException;
 import java.util.Optional;
 import org.apache.hadoop.io.erasurecode.ErasureCoderOptions;
 import org.apache.hadoop.io.erasurecode.rawcoder.RawErasureDecoder;
 import org.apache.hadoop.io.erasurecode.rawcoder.RawErasureEncoder;
+import org.apache.hadoop.util.functional.CallableRaisingIOE;
 
 /** Makes the coders for {@link CoderFactory}, which loads it by name. */
 public final class RawCoders implements CoderFactory.Coders {
+  private static final ThreadLocal<Boolean> FOR_STREAM = ThreadLocal.withInitial(() -> false);
+
   /** Called by reflection. */
   public RawCoders() {}
+
+  /**
+   * Makes a subclass of Hadoop's striped stream, whose constructor makes a decoder. That is guarded
+   * as any such stream's is, but without the look at the stack, which a small file's read would
+   * feel.
+   */
+  public static <T> T forStream(CallableRaisingIOE<T> constructor) throws IOException {
+    FOR_STREAM.set(true);
+    try {
+      return constructor.apply();
+    } finally {
+      FOR_STREAM.set(false);
+    }
+  }
 
   @Override
   public RawErasureEncoder encoder(String codec, boolean isNative, ErasureCoderOptions options) {
@@ -40,6 +58,7 @@ public final class RawCoders implements CoderFactory.Coders {
       // Leaves a shape that we do not take to Hadoop's own coders.
       codec.planner(options.getNumDataUnits(), options.getNumParityUnits());
     }
-    return new RawCells(codec, options, kernel, Caller.current());
+    return new RawCells(
+        codec, options, kernel, FOR_STREAM.get() ? Caller.STOCK_CLIENT : Caller.current());
   }
 }

@@ -1,6 +1,5 @@
 package io.ecmend.hadoop.stripe;
 
-import io.ecmend.code.Subsets;
 import io.ecmend.plan.Planner;
 import io.ecmend.plan.Request;
 import java.util.ArrayList;
@@ -82,7 +81,8 @@ public record BlockGroup(
 
   /** The blocks that hold bytes but have no replica here. */
   public BitSet missingBlocks() {
-    BitSet missing = Subsets.complement(emptyBlocks(), blocks());
+    BitSet missing = emptyBlocks();
+    missing.flip(0, blocks());
     replicas.forEach(replica -> missing.clear(replica.index()));
     return missing;
   }

@@ -78,14 +78,14 @@ public final class Stripe implements AutoCloseable {
     return length == 0 ? ByteBuffer.allocate(0) : view(block, 0, length);
   }
 
-  /** Copies data that has been read, counted from the stripe's start. */
-  public void copyData(long from, long to, ByteBuffer target) {
-    for (long at = from; at < to; ) {
-      int offset = (int) (at % group.cellSize());
-      int length = (int) Math.min(to - at, group.cellSize() - offset);
-      target.put(view((int) (at / group.cellSize()), offset, offset + length));
-      at += length;
-    }
+  /**
+   * A view of data that has been read, counted from the stripe's start. It ends with its cell at
+   * the latest, and is good until the next read or the close.
+   */
+  public ByteBuffer data(long from, long to) {
+    int offset = (int) (from % group.cellSize());
+    int length = (int) Math.min(to - from, group.cellSize() - offset);
+    return view((int) (from / group.cellSize()), offset, offset + length);
   }
 
   private ByteBuffer view(int block, int from, int to) {

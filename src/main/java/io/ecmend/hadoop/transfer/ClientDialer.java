@@ -7,6 +7,7 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.net.NetUtils;
@@ -36,11 +37,10 @@ public record ClientDialer(DFSClient client, Configuration conf, ClientDialer.Li
 
   /** The address that this client uses for a replica's DataNode. */
   public InetSocketAddress address(Replica replica) {
-    return NetUtils.createSocketAddr(
-        replica.node().getXferAddr(client.getConf().isConnectToDnViaHostname()),
-        /* defaultPort= */ -1,
-        /* configName= */ null,
-        client.getConf().isUriCacheEnabled());
+    DatanodeInfo node = replica.node();
+    String host =
+        client.getConf().isConnectToDnViaHostname() ? node.getHostName() : node.getIpAddr();
+    return NetUtils.createSocketAddrForHost(host, node.getXferPort());
   }
 
   @Override

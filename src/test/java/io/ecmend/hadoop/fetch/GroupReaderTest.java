@@ -100,7 +100,9 @@ class GroupReaderTest {
             reader.expectToReadOnTo(random.nextBoolean() ? 0 : random.nextInt(2 * length));
             reader.read(stripe, random.nextInt(4));
             ByteBuffer got = ByteBuffer.allocate(count);
-            stripe.copyData(from, from + count, got);
+            while (got.hasRemaining()) {
+              got.put(stripe.data(from + got.position(), from + count));
+            }
             assertThat(got.flip())
                 .isEqualTo(ByteBuffer.wrap(source.data, (int) start + from, count));
           }
