@@ -135,13 +135,14 @@ public final class JobsOnYarn {
 
     Run converted =
         withATaskKilled(
-            () -> hasCopyInHand(cluster, tree),
+            () -> cluster.fs.globStatus(new Path("/.ecmend-convert/*")).length > 0,
             Stream.concat(Stream.of("convert", "--policy", HASHTAG), job.stream()));
     assertThat(converted.exit()).as(converted.out() + converted.err()).isEqualTo(Exit.OK);
     assertThat(
             converted.json().get("files").asInt()
                 + converted.json().at("/passedOver/0/files").asInt())
         .isEqualTo(FILES);
+    assertThat(Trees.litter(cluster.fs, tree)).isEmpty();
     assertThat(Trees.describe(cluster.fs, tree)).isEqualTo(before);
     for (FileStatus file : cluster.fs.listStatus(tree)) {
       assertThat(Trees.policyOf(cluster.fs, file.getPath())).isEqualTo(HASHTAG);
@@ -161,16 +162,20 @@ public final class JobsOnYarn {
     assertThat(verified.json().findValuesAsText("fault")).containsExactly("altered");
     assertThat(cluster.fs.listStatus(cluster.fs.getHomeDirectory())).isEmpty();
 
+    // The task dies while it waits for its repair, and the next finds the block merely missing.
+    Run mended =
+        withATaskKilled(
+            () -> altered.replicas(7).isEmpty(),
+            Stream.concat(Stream.of("verify", "--repair", "--keep", "/kept"), job.stream()));
+    assertThat(mended.json().get("files").asInt()).as(mended.out() + mended.err()).isEqualTo(FILES);
+    assertThat(mended.json().get("repairs").toString()).contains("cut short", "/kept/blk_");
+
     try (StoredFile degraded = cluster.store(HASHTAG, 7 * MIB)) {
       degraded.lose(0, 1, 4);
       String[] distCp = {"-skipcrccheck", "-update", "" + degraded.path.getParent(), "/copies"};
       assertThat(ToolRunner.run(conf, new DistCp(conf, null), distCp)).isZero();
       assertThat(Trees.read(cluster.fs, new Path("/copies/file"))).isEqualTo(degraded.bytes);
     }
-  }
-
-  private static boolean hasCopyInHand(Cluster cluster, Path tree) throws Exception {
-    return cluster.fs.getContentSummary(tree).getFileCount() > FILES;
   }
 
   /** Kills the tasks that this process has started, once they are at work. */

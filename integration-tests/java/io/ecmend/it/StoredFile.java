@@ -20,6 +20,7 @@ import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
+import org.apache.hadoop.hdfs.server.datanode.FinalizedReplica;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaInfo;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsDatasetUtil;
 
@@ -67,12 +68,21 @@ public final class StoredFile implements AutoCloseable {
 
   /** A replica's file on its DataNode. */
   public java.nio.file.Path blockFile(Replica replica) {
-    ReplicaInfo info =
-        DataNodeTestUtils.fetchReplicaInfo(
-            cluster.dataNode(replica.node()),
-            replica.block().getBlockPoolId(),
-            replica.block().getBlockId());
-    return java.nio.file.Path.of(info.getBlockURI());
+    return java.nio.file.Path.of(infoOf(replica).getBlockURI());
+  }
+
+  /** A DataNode serves the checksum of a block's last chunk from its memory. */
+  public void forgetLastChecksum(Replica replica) {
+    ((FinalizedReplica) infoOf(replica)).setLastPartialChunkChecksum(null);
+  }
+
+  @SuppressWarnings("deprecation") // The other ways give a copy.
+  private ReplicaInfo infoOf(Replica replica) {
+    return (ReplicaInfo)
+        cluster
+            .dataNode(replica.node())
+            .getFSDataset()
+            .getReplica(replica.block().getBlockPoolId(), replica.block().getBlockId());
   }
 
   /** Removes these blocks of every group, and waits until the NameNode knows. */

@@ -1,34 +1,34 @@
 package io.ecmend.it.cli;
 
 import static io.ecmend.it.cli.Trees.HASHTAG;
+import static io.ecmend.it.cli.Trees.RS;
+import static io.ecmend.it.cli.Trees.ecmend;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.ecmend.cli.common.Arguments;
-import io.ecmend.cli.common.Hdfs;
-import io.ecmend.cli.convert.ConvertCommand;
-import io.ecmend.cli.tree.Chore;
-import io.ecmend.cli.tree.Entry;
-import io.ecmend.cli.tree.Meter;
-import io.ecmend.cli.tree.Report;
+import io.ecmend.cli.common.Exit;
 import io.ecmend.it.Cluster;
 import io.ecmend.it.StoredFile;
 import java.io.IOException;
-import java.lang.reflect.InvocationTargetException;
-import java.lang.reflect.Proxy;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.UUID;
-import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.commons.lang3.ArrayUtils;
-import org.apache.commons.lang3.reflect.FieldUtils;
+import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.apache.hadoop.hdfs.protocol.ClientProtocol;
+import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
+import org.apache.hadoop.io.EnumSetWritable;
+import org.apache.hadoop.thirdparty.com.google.common.collect.Iterables;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A conversion of one file is killed, or overtaken, before each of its calls to the NameNode. */
 class ConvertFaultsIT {
@@ -38,171 +38,234 @@ class ConvertFaultsIT {
 
   private final Cluster cluster = Cluster.shared();
   private final DistributedFileSystem fs = cluster.fs;
+  private Path tree;
 
-  private interface Step {
-    /** May throw, and the call is then not made. */
-    void before(int number, String call) throws Exception;
+  private interface Turn {
+    void before(int number, boolean swap) throws Exception;
   }
 
-  private static final class Killed extends Error {
-    private static final long serialVersionUID = 1;
+  @BeforeEach
+  void aTree() throws IOException {
+    tree = Trees.newTree(cluster);
   }
 
-  /** Returns how many calls the converter's own thread made. */
-  private int convert(Path file, Step step) throws Exception {
-    ConvertCommand command = new ConvertCommand();
-    List<String> words = List.of("--policy", HASHTAG, "--idle", "0", "--min-size", "0");
-    Chore chore =
-        command.chore(new Arguments(command.syntax(), words), cluster.conf, "" + UUID.randomUUID());
-    Thread converter = Thread.currentThread();
-    List<String> calls = new ArrayList<>();
-    DistributedFileSystem own = Hdfs.connect(fs.getUri(), cluster.conf);
-    Entry entry = new Entry(own, fs.getFileStatus(file), Trees.LONG_AGO);
-    ClientProtocol real = own.getClient().getNamenode();
-    Object watched =
-        Proxy.newProxyInstance(
-            getClass().getClassLoader(),
-            new Class<?>[] {ClientProtocol.class},
-            (proxy, method, arguments) -> {
-              String name = method.getName();
-              // Polls would make the numbers differ from run to run.
-              if (Thread.currentThread().equals(converter)
-                  && !calls.subList(Math.max(0, calls.size() - 1), calls.size()).contains(name)) {
-                step.before(calls.size(), name);
-                calls.add(name);
-              }
-              try {
-                return method.invoke(real, arguments);
-              } catch (InvocationTargetException e) {
-                throw e.getCause();
-              }
-            });
-    FieldUtils.writeField(own.getClient(), "namenode", watched, true);
-    try {
-      chore.visit(entry, Report.empty(), new Meter(new LongAdder(), null));
-    } catch (Killed | IOException ended) {
-      // The file must be whole however the attempt has ended.
-    } finally {
-      FieldUtils.writeField(own.getClient(), "namenode", real, true);
-      own.getClient().closeAllFilesBeingWritten(/* abort= */ true);
-      own.close();
-    }
-    return calls.size();
-  }
-
-  @Test
-  void killedAtAnyStepItLeavesTheFileWholeAndARerunFinishes() throws Exception {
-    Path tree = Trees.newTree(cluster);
-    int leases = 0;
-    int leftovers = 0;
-    int steps = convert(Trees.write(fs, new Path(tree, "whole"), LENGTH), (number, call) -> {});
-    for (int last = 0; last < steps; last++) {
-      Path file = Trees.write(fs, new Path(tree, last + "/file"), LENGTH);
-      var before = Trees.describe(fs, file);
-      int fatal = last;
-      convert(
-          file,
-          (number, call) -> {
-            if (number >= fatal) {
-              throw new Killed();
-            }
-          });
-      assertThat(Trees.read(fs, file)).isEqualTo(OLD);
-      leases += fs.isFileClosed(file) ? 0 : 1;
-      leftovers += fs.listStatus(file.getParent()).length - 1;
-
-      var rerun =
-          Trees.ecmend(
-              cluster, "convert", file.getParent(), "--policy", HASHTAG, "--min-size", "0");
-      assertThat(rerun.exit().code()).as("after step %d: %s", last, rerun.out()).isZero();
-      assertThat(Trees.policyOf(fs, file)).isEqualTo(HASHTAG);
-      assertThat(Trees.describe(fs, file)).isEqualTo(before);
-      assertThat(fs.listStatus(file.getParent())).hasSize(1);
-    }
-    assertThat(leases).isPositive();
-    assertThat(leftovers).isGreaterThan(10);
+  @AfterEach
+  void removeIt() throws Exception {
     cluster.delete(tree);
   }
 
-  @ParameterizedTest(name = "{0}, under a snapshot: {1}")
+  /** Numbers the calls from the copy's creation to the swap, and returns how many there were. */
+  private int convert(Path file, Turn turn) {
+    List<String> calls = new ArrayList<>();
+    AtomicBoolean swapped = new AtomicBoolean();
+    Watched.ecmend(
+        cluster,
+        (call, arguments) -> {
+          // Polls would make the numbers differ from run to run.
+          boolean poll =
+              !calls.isEmpty() && Iterables.getLast(calls).equals(call) && !call.equals("rename2");
+          if ((call.equals("create") || !calls.isEmpty()) && !swapped.get() && !poll) {
+            boolean swap = Watched.isSwap(call, arguments);
+            turn.before(calls.size(), swap);
+            calls.add(call);
+            swapped.set(swap);
+          }
+        },
+        Trees.convertWords(file.getParent(), RS));
+    return calls.size();
+  }
+
+  private Path tenantsFile(Object directory) throws IOException {
+    Path file = Trees.write(fs, new Path(tree, directory + "/file"), LENGTH);
+    Trees.giveToTenant(fs, file, file.getParent());
+    return file;
+  }
+
+  @ParameterizedTest(name = "with snapshots: {0}")
+  @ValueSource(booleans = {false, true})
+  void killedAtAnyStepItLeavesTheFileWholeAndARerunFinishes(boolean snapshots) throws Exception {
+    if (snapshots) {
+      fs.allowSnapshot(tree);
+    }
+    int fences = 0;
+    int leftovers = 0;
+    int steps = convert(tenantsFile("whole"), (number, swap) -> {});
+    for (int last = 0; last < steps; last++) {
+      Path file = tenantsFile(last);
+      var before = Trees.describe(fs, file);
+      int fatal = last;
+      AtomicBoolean killed = new AtomicBoolean();
+      Watched.Step numbering = killer(fatal, killed);
+      Watched.ecmend(cluster, numbering, Trees.convertWords(file.getParent(), RS));
+      assertThat(killed).isTrue();
+      assertThat(Trees.read(fs, file)).isEqualTo(OLD);
+      fences += Trees.describe(fs, file).equals(before) ? 0 : 1;
+      leftovers += Trees.litter(fs, tree).isEmpty() ? 0 : 1;
+
+      // A run that has nothing to convert clears up too.
+      Trees.expect(
+          Exit.OK,
+          ecmend(
+              cluster, "convert", file.getParent(), "--policy", RS, "--min-size", last % 2 + "g"));
+      assertThat(Trees.policyOf(fs, file)).isEqualTo(last % 2 == 0 ? RS : "replicate");
+      assertThat(Trees.describe(fs, file)).as("after step %d", last).isEqualTo(before);
+      assertThat(Trees.litter(fs, tree)).as("after step %d", last).isEmpty();
+    }
+    assertThat(fences).isPositive();
+    assertThat(leftovers).isGreaterThanOrEqualTo(steps - 1);
+  }
+
+  /** Kills at the call of this number, or at the swap if polls have not added up to so many. */
+  private static Watched.Step killer(int fatal, AtomicBoolean killed) {
+    List<String> calls = new ArrayList<>();
+    return (call, arguments) -> {
+      if (call.equals("create") || (!calls.isEmpty() && !Iterables.getLast(calls).equals(call))) {
+        calls.add(call);
+      }
+      if (killed.get() || calls.size() > fatal || Watched.isSwap(call, arguments)) {
+        killed.set(true);
+        throw new Watched.Killed();
+      }
+    };
+  }
+
+  @ParameterizedTest(name = "{0}, with snapshots: {1}")
   @CsvSource({
-    "append, false",
+    "superuser appends, false",
     "overwrite, false",
     "rename, false",
     "delete, false",
     "convert, false",
-    "overwrite, true"
+    "append, true",
+    "hold open, true",
+    "overwrite, true",
+    "snapshot, true",
+    "rename a striped file, true"
   })
-  void noWriteIsLost(String race, boolean snapshot) throws Exception {
-    Path tree = Trees.newTree(cluster);
-    int steps = convert(Trees.write(fs, new Path(tree, "whole"), LENGTH), (number, call) -> {});
-    if (snapshot) {
+  void noWriteIsLost(String race, boolean snapshots) throws Exception {
+    if (snapshots) {
       fs.allowSnapshot(tree);
     }
-    for (int at = 0; at < steps; at++) {
-      Path file = Trees.write(fs, new Path(tree, at + "/file"), LENGTH);
-      Path moved = file.suffix("-moved");
-      if (snapshot) {
-        fs.createSnapshot(tree, "s");
-      }
-      byte[][] expected = {OLD};
-      int turn = at;
-      convert(
-          file,
-          (number, call) -> {
-            // HDFS has no rename that a snapshot's file could make fail. The docs state that gap.
-            if (number == turn && !(snapshot && call.equals("rename2"))) {
-              expected[0] = overtake(race, file, moved);
-            }
-          });
-      FileStatus[] left = fs.listStatus(file.getParent());
-      assertThat(left).as("at step %d", at).hasSize(expected[0].length == 0 ? 0 : 1);
-      for (FileStatus only : left) {
-        assertThat(Trees.read(fs, only.getPath())).as("at step %d", at).isEqualTo(expected[0]);
-        assertThat(fs.isFileClosed(only.getPath())).as("closed at step %d", at).isTrue();
-      }
-      if (snapshot) {
-        fs.deleteSnapshot(tree, "s");
-      }
-    }
-    cluster.delete(tree);
-  }
-
-  /** Returns what the file should now hold; nothing if it should be gone. */
-  private byte[] overtake(String race, Path file, Path moved) throws Exception {
-    switch (race) {
-      case "append" -> {
-        return append(file);
-      }
-      case "overwrite" -> {
-        try (FSDataOutputStream out = fs.create(file, true)) {
-          out.write(NEW);
+    int steps =
+        convert(tenantsFile("whole"), (number, swap) -> {}) + (race.contains("striped") ? 1 : 0);
+    try (DistributedFileSystem tenant = Trees.tenant(cluster)) {
+      for (int at = 0; at < steps; at++) {
+        Path file = tenantsFile(at);
+        if (race.contains("striped")) {
+          Trees.expect(Exit.OK, Trees.convert(cluster, file, HASHTAG));
         }
-        return NEW;
-      }
-      case "rename" -> {
-        fs.rename(file, moved);
-        return OLD;
-      }
-      case "delete" -> {
-        fs.delete(file, false);
-        return new byte[0];
-      }
-      default -> {
-        // Another run takes the attempt's lease away, and gives an appender its chance.
-        Trees.ecmend(cluster, "convert", file.getParent(), "--policy", HASHTAG, "--min-size", "1g");
-        return append(file);
+        if (snapshots && !race.equals("snapshot")) {
+          fs.createSnapshot(tree, "s");
+        }
+        Rival rival = new Rival(race.startsWith("superuser") ? fs : tenant, file);
+        int turn = at;
+        convert(
+            file,
+            (number, swap) -> {
+              if (number == turn || (swap && number < turn)) {
+                rival.overtake(race);
+              }
+            });
+        rival.finish();
+        assertThat(Trees.litter(fs, tree)).as("at step %d", at).isEmpty();
+        FileStatus[] left = fs.listStatus(file.getParent());
+        assertThat(left).as("at step %d", at).hasSize(rival.expected.length == 0 ? 0 : 1);
+        for (FileStatus only : left) {
+          assertThat(Trees.read(fs, only.getPath())).as("at step %d", at).isEqualTo(rival.expected);
+          assertThat(fs.isFileClosed(only.getPath())).as("closed at step %d", at).isTrue();
+          assertThat(only.getPermission()).as("at step %d", at).hasToString("rw-r--r--");
+        }
+        if (snapshots) {
+          Path held = new Path(tree, ".snapshot/s/" + at + "/file");
+          assertThat(Trees.read(fs, held)).isEqualTo(OLD);
+          assertThat(fs.isFileClosed(held)).as("the snapshot's at step %d", at).isTrue();
+          // A snapshot just before the last look or the swap catches the copy, as the docs say.
+          if (race.equals("snapshot") && at < steps - 2) {
+            assertThat(fs.delete(file, false)).isTrue();
+          }
+          fs.deleteSnapshot(tree, "s");
+        }
       }
     }
   }
 
-  private byte[] append(Path file) {
-    try (FSDataOutputStream out = fs.appendFile(file).newBlock().build()) {
-      out.write(NEW);
-    } catch (IOException keptOut) {
-      assertThat(keptOut).hasMessageContaining("ecmend-convert");
-      return OLD;
+  /** Another program, at work on the same file. */
+  private final class Rival {
+    private final DistributedFileSystem own;
+    private final Path file;
+    private FSDataOutputStream open;
+    private boolean came;
+
+    /** What the file should hold; nothing if it should be gone. */
+    byte[] expected = OLD;
+
+    Rival(DistributedFileSystem own, Path file) {
+      this.own = own;
+      this.file = file;
     }
-    return ArrayUtils.addAll(OLD, NEW);
+
+    void overtake(String race) throws Exception {
+      came = true;
+      try {
+        switch (race) {
+          case "append", "superuser appends" -> append().close();
+          case "hold open" -> open = append();
+          case "overwrite" -> {
+            try (FSDataOutputStream out = own.create(file, true)) {
+              out.write(NEW);
+            }
+            expected = NEW;
+          }
+          case "rename", "rename a striped file" ->
+              assertThat(own.rename(file, file.suffix("-moved"))).isTrue();
+          case "snapshot" -> fs.createSnapshot(tree, "s");
+          case "delete" -> {
+            assertThat(own.delete(file, false)).isTrue();
+            expected = new byte[0];
+          }
+          default -> {
+            // Another run takes the attempt's fence away, and gives an appender its chance.
+            ecmend(cluster, "convert", file.getParent(), "--policy", RS, "--min-size", "1g");
+            append().close();
+          }
+        }
+      } catch (IOException keptOut) {
+        assertThat(keptOut).hasMessageFindingMatch("ecmend-convert|Permission denied");
+      }
+    }
+
+    private FSDataOutputStream append() throws IOException {
+      FSDataOutputStream out = own.appendFile(file).newBlock().build();
+      out.write(NEW);
+      out.hflush();
+      expected = ArrayUtils.addAll(OLD, NEW);
+      return out;
+    }
+
+    void finish() throws IOException {
+      assertThat(came).as("the rival had its turn").isTrue();
+      if (open != null) {
+        open.close();
+      }
+    }
+  }
+
+  /** A directory with a copy in it, and the lease on the file under that copy's name. */
+  @Test
+  void whatAKilledRunOfRelease02LeftIsCleared() throws Exception {
+    Path file = tenantsFile("old");
+    var before = Trees.describe(fs, file);
+    String attempt = UUID.randomUUID() + "_" + UUID.randomUUID();
+    long id = ((HdfsFileStatus) fs.getFileStatus(file)).getFileId();
+    Trees.write(fs, new Path(file.getParent(), ".ecmend-convert-" + id + "/" + attempt), 10);
+    EnumSet<CreateFlag> flags = EnumSet.of(CreateFlag.APPEND, CreateFlag.NEW_BLOCK);
+    fs.getClient()
+        .getNamenode()
+        .append("" + file, ".ecmend-convert-" + attempt, new EnumSetWritable<>(flags));
+    assertThat(fs.isFileClosed(file)).isFalse();
+
+    Trees.expect(Exit.OK, Trees.convert(cluster, file, RS));
+    assertThat(Trees.describe(fs, file)).isEqualTo(before);
+    assertThat(Trees.litter(fs, tree)).isEmpty();
   }
 }

@@ -5,6 +5,7 @@ import static io.ecmend.it.cli.Trees.HASHTAG;
 import static io.ecmend.it.cli.Trees.RS;
 import static io.ecmend.it.cli.Trees.describe;
 import static io.ecmend.it.cli.Trees.ecmend;
+import static io.ecmend.it.cli.Trees.passedOver;
 import static io.ecmend.it.cli.Trees.policyOf;
 import static io.ecmend.it.cli.Trees.write;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -55,10 +56,6 @@ class ConvertIT {
     return ecmend(cluster, words);
   }
 
-  private static List<String> passedOver(Run run) throws IOException {
-    return run.json().get("passedOver").findValuesAsText("reason");
-  }
-
   @Test
   void thereAndBackEveryByteAndAttributeIsAsBefore() throws Exception {
     Path inner = new Path(tree, "größe [1] *");
@@ -77,19 +74,21 @@ class ConvertIT {
     fs.setStoragePolicy(plain, "ALL_SSD");
     fs.modifyAclEntries(inner, AclEntry.parseAclSpec("default:user:guest:rwx", true));
     fs.setQuota(inner, 100, 1L << 40);
-    fs.setErasureCodingPolicy(inner, "replication");
+    fs.setErasureCodingPolicy(inner, RS);
     Map<String, String> before = describe(fs, tree);
 
     for (String policy : List.of(HASHTAG, RS, "replicate")) {
-      Run dry = convert(policy, "--min-size", "0", "--dry-run");
+      Run dry = convert(policy, "--min-size", "0", "--accept", "fewer-nodes", "--dry-run");
       assertThat(dry.json().get("spaceBefore").asLong())
           .isEqualTo(fs.getQuotaUsage(tree).getSpaceConsumed());
-      Run run = convert(policy, "--min-size", "0");
+      Run run = convert(policy, "--min-size", "0", "--accept", "fewer-nodes");
       assertThat(run.exit()).as(run.out() + run.err()).isEqualTo(Exit.OK);
       assertThat(run.json().get("files").asInt()).isEqualTo(4);
       assertThat(run.json().get("spaceAfter").asLong())
           .isEqualTo(dry.json().get("spaceAfter").asLong())
           .isEqualTo(fs.getContentSummary(tree).getSpaceConsumed());
+      assertThat(fs.getQuotaUsage(inner).getSpaceConsumed())
+          .isEqualTo(fs.getContentSummary(inner).getSpaceConsumed());
       assertThat(describe(fs, tree)).isEqualTo(before);
       for (String path : before.keySet()) {
         assertThat(policyOf(fs, new Path(path))).as(path).isEqualTo(policy);
@@ -101,6 +100,7 @@ class ConvertIT {
   @Test
   void filtersLeaveTheExitCodeAloneAndOtherReasonsDoNot() throws Exception {
     write(fs, new Path(tree, "small"), MIB);
+    Path empty = write(fs, new Path(tree, "empty"), 0);
     Path read = write(fs, new Path(tree, "read"), 2 * MIB);
     fs.open(read).close();
     Path due = write(fs, new Path(tree, "due"), 2 * MIB);
@@ -108,6 +108,8 @@ class ConvertIT {
     assertThat(filtered.exit()).isEqualTo(Exit.OK);
     assertThat(passedOver(filtered)).containsExactly("small", "recent");
     assertThat(policyOf(fs, due)).isEqualTo(HASHTAG);
+    assertThat(policyOf(fs, empty)).isEqualTo("replicate");
+    assertThat(filtered.err()).contains("cannot be truncated");
 
     fs.setStoragePolicy(read, "ONE_SSD");
     try (FSDataOutputStream open = fs.append(new Path(tree, "small"))) {
@@ -122,10 +124,11 @@ class ConvertIT {
   @Test
   void whatCannotBeDoneGetsAClearErrorAndLosesNothing() throws Exception {
     write(fs, new Path(tree, "file"), 2 * MIB);
-    fs.setQuota(tree, Long.MAX_VALUE, 7 * MIB);
+    fs.setReplication(new Path(tree, "file"), (short) 1);
+    fs.setQuota(tree, Long.MAX_VALUE, 3 * MIB);
     Map<String, String> before = describe(fs, tree);
     assertThat(convert("XORLRC2-8-7-512k").err()).contains("is not enabled", "-enablePolicy");
-    assertThat(convert("replicate", "-Ddfs.replication=18").err()).contains("needs 18 DataNodes");
+    assertThat(convert("replicate", "--replication", "18").err()).contains("needs 18 DataNodes");
     Run guest =
         UserGroupInformation.createUserForTesting("guest", new String[] {"guests"})
             .doAs((PrivilegedAction<Run>) () -> convert(HASHTAG));

@@ -1,23 +1,34 @@
 package io.ecmend.it.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.ecmend.cli.Run;
+import io.ecmend.cli.common.Exit;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.it.Cluster;
 import io.ecmend.it.StoredFile;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.security.PrivilegedExceptionAction;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.impl.FsDatasetUtil;
+import org.apache.hadoop.security.UserGroupInformation;
 
 /** Trees of files for the commands to work on, and ways to look at them. */
 public final class Trees {
@@ -26,6 +37,9 @@ public final class Trees {
 
   /** Long before the tests run. */
   static final long LONG_AGO = 1_000_000_000_000L;
+
+  static final UserGroupInformation TENANT =
+      UserGroupInformation.createUserForTesting("tenant", new String[] {"tenants"});
 
   private static final AtomicInteger TREES = new AtomicInteger();
 
@@ -107,14 +121,81 @@ public final class Trees {
     return tree;
   }
 
+  /** Runs {@code convert --json} with no filter. */
+  static Run convert(Cluster cluster, Object path, String policy, Object... more) {
+    return ecmend(cluster, convertWords(path, policy, more));
+  }
+
+  static Object[] convertWords(Object path, String policy, Object... more) {
+    return ArrayUtils.addAll(
+        new Object[] {"convert", path, "--policy", policy, "--idle", 0, "--min-size", 0, "--json"},
+        more);
+  }
+
+  /** Fails with all that the command printed, unless it ended so. */
+  static Run expect(Exit exit, Run run) {
+    assertThat(run.exit()).as(run.out() + run.err()).isEqualTo(exit);
+    return run;
+  }
+
+  static List<String> passedOver(Run run) throws IOException {
+    return run.json().get("passedOver").findValuesAsText("reason");
+  }
+
+  /** A client of a user who is not the superuser. */
+  static DistributedFileSystem tenant(Cluster cluster) throws Exception {
+    return (DistributedFileSystem)
+        TENANT.doAs(
+            (PrivilegedExceptionAction<FileSystem>)
+                () -> FileSystem.newInstance(cluster.fs.getUri(), cluster.conf));
+  }
+
+  /** Gives these paths to that user. */
+  static void giveToTenant(DistributedFileSystem fs, Path... paths) throws IOException {
+    for (Path path : paths) {
+      fs.setOwner(path, "tenant", "tenants");
+    }
+  }
+
+  /** Whatever the commands have put in a tree, or at the top of its file system. */
+  public static List<String> litter(DistributedFileSystem fs, Path tree) throws IOException {
+    List<String> found = new ArrayList<>();
+    Stream.of(fs.globStatus(new Path("/.ecmend*"))).forEach(top -> found.add("" + top.getPath()));
+    for (Deque<Path> left = new ArrayDeque<>(List.of(tree)); !left.isEmpty(); ) {
+      for (FileStatus child : fs.listStatus(left.pop())) {
+        if (child.getPath().getName().startsWith(".ecmend")) {
+          found.add("" + child.getPath());
+        } else if (child.isDirectory()) {
+          left.push(child.getPath());
+        }
+      }
+    }
+    return found;
+  }
+
   /** Changes a byte and makes the checksums fit, as a wrong rebuild would. */
   public static void alter(StoredFile file, Replica replica, int offset) throws IOException {
     file.corrupt(replica, offset);
+    refitChecksums(file, replica);
+  }
+
+  /** Fills a part of a block with zeros, under valid checksums. */
+  static void zero(StoredFile file, Replica replica, int from, int to) throws IOException {
+    // The file then knows the block's true bytes.
+    file.corrupt(replica, from);
+    byte[] bytes = Files.readAllBytes(file.blockFile(replica));
+    Arrays.fill(bytes, from, to, (byte) 0);
+    Files.write(file.blockFile(replica), bytes);
+    refitChecksums(file, replica);
+  }
+
+  private static void refitChecksums(StoredFile file, Replica replica) throws IOException {
     File block = file.blockFile(replica).toFile();
     File meta = FsDatasetUtil.findMetaFile(block);
     File fresh = new File(meta + ".new");
     FsDatasetUtil.computeChecksum(meta, fresh, block, 4096, new Configuration());
     Files.write(meta.toPath(), Files.readAllBytes(fresh.toPath()));
     Files.delete(fresh.toPath());
+    file.forgetLastChecksum(replica);
   }
 }

@@ -5,10 +5,9 @@ import java.io.IOException;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
@@ -30,6 +29,13 @@ public final class Mounts implements AutoCloseable {
   private final Configuration conf;
   private final Map<URI, DistributedFileSystem> clusters = new HashMap<>();
   private final Map<URI, ViewFileSystem> views = new HashMap<>();
+
+  /**
+   * Something that an operand matches.
+   *
+   * @param named whether the operand is that very path, and no pattern or directory above it
+   */
+  public record Match(FileStatus status, boolean named) {}
 
   /** Connects to nothing yet. */
   public Mounts(Configuration conf) {
@@ -70,7 +76,7 @@ public final class Mounts implements AutoCloseable {
    * What an operand matches, with each mount point below it as a match of its own. A name that
    * exists is taken as it is, even if it looks like a pattern.
    */
-  public List<FileStatus> find(String operand) throws IOException {
+  public List<Match> find(String operand) throws IOException {
     Path path = new Path(operand);
     URI root = rootOf(path);
     if (!VIEW_FS.equals(root.getScheme())
@@ -78,40 +84,47 @@ public final class Mounts implements AutoCloseable {
       return matches(clusterOf(path), path);
     }
     ViewFileSystem view = view(root);
-    Set<Path> resolved = new LinkedHashSet<>();
-    for (FileStatus match : matches(view, path)) {
-      resolve(view, match.getPath(), resolved);
+    Map<Path, Boolean> resolved = new LinkedHashMap<>();
+    for (Match match : matches(view, path)) {
+      resolve(view, match.status.getPath(), match.named, resolved);
     }
-    List<FileStatus> found = new ArrayList<>();
-    for (Path target : resolved) {
+    List<Match> found = new ArrayList<>();
+    for (Map.Entry<Path, Boolean> entry : resolved.entrySet()) {
+      Path target = entry.getKey();
       if (!"hdfs".equals(target.toUri().getScheme())) {
         throw new IOException("it leads to " + target + ", which is not on an HDFS");
       }
-      found.add(clusterOf(target).getFileStatus(target));
+      found.add(new Match(clusterOf(target).getFileStatus(target), entry.getValue()));
     }
     return found;
   }
 
-  private static List<FileStatus> matches(FileSystem fs, Path path) throws IOException {
-    FileStatus[] matches =
-        fs.exists(path) ? new FileStatus[] {fs.getFileStatus(path)} : fs.globStatus(path);
+  private static List<Match> matches(FileSystem fs, Path path) throws IOException {
+    if (fs.exists(path)) {
+      return List.of(new Match(fs.getFileStatus(path), /* named= */ true));
+    }
+    FileStatus[] matches = fs.globStatus(path);
     if (matches == null || matches.length == 0) {
       throw new FileNotFoundException("no such file or directory");
     }
-    return List.of(matches);
+    return Stream.of(matches).map(status -> new Match(status, /* named= */ false)).toList();
   }
 
-  private static void resolve(ViewFileSystem view, Path path, Set<Path> resolved)
+  private static void resolve(
+      ViewFileSystem view, Path path, boolean named, Map<Path, Boolean> resolved)
       throws IOException {
     String prefix = path.toUri().getPath().replaceAll("/?$", "") + "/";
     if (Stream.of(view.getMountPoints())
         .anyMatch(mount -> mount.getMountedOnPath().toUri().getPath().startsWith(prefix))) {
       for (FileStatus child : view.listStatus(path)) {
         resolve(
-            view, new Path(path, new Path(null, null, "./" + child.getPath().getName())), resolved);
+            view,
+            new Path(path, new Path(null, null, "./" + child.getPath().getName())),
+            /* named= */ false,
+            resolved);
       }
     } else {
-      resolved.add(view.resolvePath(path));
+      resolved.putIfAbsent(view.resolvePath(path), named);
     }
   }
 

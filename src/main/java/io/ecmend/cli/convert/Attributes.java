@@ -1,42 +1,40 @@
 package io.ecmend.cli.convert;
 
 import io.ecmend.cli.common.Text;
-import java.io.FileNotFoundException;
+import io.ecmend.cli.convert.PassedOver.Reason;
 import java.io.IOException;
 import java.util.EnumSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.XAttrSetFlag;
 import org.apache.hadoop.fs.permission.AclEntry;
 import org.apache.hadoop.fs.permission.AclUtil;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
+import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.ipc.RemoteException;
 import org.apache.hadoop.security.AccessControlException;
+import org.jspecify.annotations.Nullable;
 
 /**
- * All that a file has besides its bytes and its access time.
+ * What a file has besides its bytes and its status.
  *
  * @param acl the entries beyond the permission bits
  * @param extended the values in hexadecimal
  */
-record Attributes(
-    String owner,
-    String group,
-    short permission,
-    List<AclEntry> acl,
-    Map<String, String> extended,
-    long modified,
-    byte storagePolicy) {
+record Attributes(List<AclEntry> acl, Map<String, String> extended) {
+  /** What a NameNode without extended attributes says. */
+  static final String DISABLED = "Support for XAttrs has been disabled";
+
   /** The one attribute that must be set without a value. */
   private static final String UNREADABLE = "security.hdfs.unreadable.by.superuser";
 
   /** Takes a path below {@link Inode#RAW} to include the raw attributes. */
-  static Attributes of(DFSClient client, String path, HdfsFileStatus status) throws IOException {
+  static Attributes of(DFSClient client, String path, HdfsLocatedFileStatus status)
+      throws IOException {
     Map<String, String> extended = new TreeMap<>();
     try {
       client
@@ -45,52 +43,67 @@ record Attributes(
               (name, value) ->
                   extended.put(name, value == null ? "" : HexFormat.of().formatHex(value)));
     } catch (RemoteException e) {
-      if (!String.valueOf(e.getMessage()).contains("Support for XAttrs has been disabled")) {
+      if (!String.valueOf(e.getMessage()).contains(DISABLED)) {
         throw e;
       }
     }
     return new Attributes(
-        status.getOwner(),
-        status.getGroup(),
-        status.getPermission().toShort(),
-        ((FileStatus) status).hasAcl() ? client.getAclStatus(path).getEntries() : List.of(),
-        extended,
-        status.getModificationTime(),
-        status.getStoragePolicy());
+        status.hasAcl() ? client.getAclStatus(path).getEntries() : List.of(), extended);
   }
 
-  /** Gives them to a new file, and checks that it then has these and no others. */
-  void applyTo(DFSClient client, String path, long accessed) throws IOException {
-    HdfsFileStatus fresh = client.getFileInfo(path);
-    if (fresh == null) {
-      throw new FileNotFoundException(path);
-    }
+  boolean isEmpty() {
+    return acl.isEmpty() && extended.isEmpty();
+  }
+
+  /**
+   * Gives them to a new file, with the original's permissions. Those come last, since they may keep
+   * its own owner from changing the rest.
+   *
+   * @param raw the path for its raw attributes
+   */
+  void applyTo(
+      DFSClient client,
+      String path,
+      String raw,
+      HdfsLocatedFileStatus copy,
+      HdfsLocatedFileStatus original)
+      throws IOException {
     try {
       for (Map.Entry<String, String> entry : extended.entrySet()) {
-        byte[] value =
-            entry.getKey().equals(UNREADABLE) ? null : HexFormat.of().parseHex(entry.getValue());
-        client.setXAttr(path, entry.getKey(), value, EnumSet.allOf(XAttrSetFlag.class));
+        String name = entry.getKey();
+        byte[] value = name.equals(UNREADABLE) ? null : HexFormat.of().parseHex(entry.getValue());
+        client.setXAttr(
+            name.startsWith("raw.") ? raw : path, name, value, EnumSet.allOf(XAttrSetFlag.class));
       }
-      client.setTimes(path, modified, accessed);
-      FsPermission bits = new FsPermission(permission);
+      FsPermission bits = new FsPermission(original.getPermission().toShort());
       if (!acl.isEmpty()) {
         client.setAcl(path, AclUtil.getAclFromPermAndEntries(bits, acl));
-      } else if (((FileStatus) fresh).hasAcl()) {
+      } else if (copy.hasAcl()) {
         client.removeAcl(path);
       }
-      client.setPermission(path, bits);
-      if (!owner.equals(fresh.getOwner()) || !group.equals(fresh.getGroup())) {
-        client.setOwner(path, owner, group);
+      if (!acl.isEmpty() || copy.hasAcl() || copy.getPermission().toShort() != bits.toShort()) {
+        client.setPermission(path, bits);
       }
     } catch (AccessControlException e) {
-      throw (PassedOver) new PassedOver(PassedOver.Reason.UNFIT, Text.reason(e)).initCause(e);
+      throw unfit(e);
     }
-    HdfsFileStatus done = client.getFileInfo(path);
-    if (done == null) {
-      throw new FileNotFoundException(path);
+  }
+
+  static void giveOwner(
+      DFSClient client, String path, @Nullable HdfsFileStatus copy, HdfsFileStatus original)
+      throws IOException {
+    try {
+      if (copy == null
+          || !copy.getOwner().equals(original.getOwner())
+          || !copy.getGroup().equals(original.getGroup())) {
+        client.setOwner(path, original.getOwner(), original.getGroup());
+      }
+    } catch (AccessControlException e) {
+      throw unfit(e);
     }
-    if (!equals(of(client, path, done))) {
-      throw new PassedOver(PassedOver.Reason.UNFIT, "its copy does not take all its attributes");
-    }
+  }
+
+  private static IOException unfit(AccessControlException refusal) {
+    return (IOException) new PassedOver(Reason.UNFIT, Text.reason(refusal)).initCause(refusal);
   }
 }

@@ -1,185 +1,233 @@
 package io.ecmend.cli.convert;
 
-import io.ecmend.cli.common.Text;
+import io.ecmend.cli.common.Inode;
+import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.convert.PassedOver.Reason;
 import io.ecmend.cli.tree.Chore;
 import io.ecmend.cli.tree.Entry;
-import io.ecmend.cli.tree.JobFolder;
 import io.ecmend.cli.tree.Meter;
+import io.ecmend.cli.tree.Outages;
 import io.ecmend.cli.tree.Report;
 import io.ecmend.cli.tree.Snapshots;
+import io.ecmend.cli.tree.Visit;
 import io.ecmend.cli.verify.FileCheck;
-import java.io.FileNotFoundException;
+import io.ecmend.cli.verify.GroupReport;
 import java.io.IOException;
-import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Optional;
 import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
-import org.apache.hadoop.security.AccessControlException;
-import org.apache.hadoop.util.Time;
+import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 
-/** Decides for each file and directory what {@code convert} does, and counts it. */
+/** Decides for each file what {@code convert} does, and counts it. */
 final class Conversion implements Chore {
   static final String FILES = "files";
   static final String BYTES = "bytes";
   static final String SPACE_BEFORE = "spaceBefore";
   static final String SPACE_AFTER = "spaceAfter";
   static final String SPACE_IN_SNAPSHOTS = "spaceInSnapshots";
-  static final String DIRECTORIES = "directories";
-
-  /** HOT, COLD and ALL_SSD, and none. HDFS takes a striped file under any other for one of none. */
-  private static final Set<Integer> STRIPED_STORAGE = Set.of(0, 2, 7, 12);
-
-  /**
-   * What the operator has asked for.
-   *
-   * @param minSize negative to pass over what the target would store wastefully
-   */
-  record Wishes(Target target, Duration idle, long minSize, boolean dryRun) {}
 
   private record Views(Path directory, List<String> paths) {}
 
-  private final Wishes wishes;
-  private final Target target;
+  final Wishes wishes;
+  final Directories directories;
+
   private final String run;
   private final FileCheck parity = new FileCheck();
-  private final Map<DistributedFileSystem, Boolean> superuser = new ConcurrentHashMap<>();
+  private final Map<DistributedFileSystem, Site> sites = new HashMap<>();
   private volatile Views lastViews = new Views(new Path("none"), List.of());
 
   Conversion(Wishes wishes, String run) {
     this.wishes = wishes;
-    this.target = wishes.target;
+    this.directories = new Directories(wishes);
     this.run = run;
   }
 
+  synchronized Site site(DistributedFileSystem fs) throws IOException {
+    Site site = sites.get(fs);
+    if (site == null) {
+      site = new Site(fs, wishes, run);
+      sites.put(fs, site);
+    }
+    return site;
+  }
+
   @Override
-  public boolean enter(Entry directory, Report report) throws IOException {
-    DFSClient client = directory.fs().getClient();
-    String name = directory.status().getPath().getName();
-    OptionalLong file = Workshop.fileOf(name);
-    if (file.isPresent() && !wishes.dryRun) {
-      new Workshop(new Inode(client, file.getAsLong()), parentOf(directory))
-          .clear(attempt -> !attempt.startsWith(run));
-      restoreParent(directory);
+  public Verdict enter(Entry directory, Report report, Outages outages)
+      throws IOException, InterruptedException {
+    boolean old = Attempt.isOldFolder(directory.name());
+    if (old && !wishes.dryRun() && !Snapshots.contains(directory.path())) {
+      site(directory.fs()).workshop.clearOld(Place.in(directory));
     }
-    if (file.isPresent() || name.equals(JobFolder.nameFor(run))) {
-      return false;
-    }
-    if (!target.matches(client.getErasureCodingPolicy(directory.path()))) {
-      try {
-        if (!wishes.dryRun) {
-          client.setErasureCodingPolicy(directory.path(), target.policyName());
-        }
-        report.add(DIRECTORIES, 1);
-      } catch (AccessControlException e) {
-        // Directories below it may be the user's own.
-        report.note(Report.ERROR, directory.path(), Text.reason(e));
-      }
-    }
-    return true;
+    return old || directory.path().equals(Workshop.DEPOT.name())
+        ? Verdict.SKIP
+        : directories.enter(directory, site(directory.fs()), report);
+  }
+
+  @Override
+  public boolean replaces(Entry file) {
+    return !wishes.dryRun() && isDue(file);
   }
 
   @Override
   public long weight(Entry file) {
+    return isDue(file) ? file.status().getLen() : 0;
+  }
+
+  private boolean isDue(Entry file) {
     try {
-      filter((HdfsFileStatus) file.status());
-      return file.status().getLen();
+      wishes.filter(file, file.hdfs());
+      return true;
     } catch (PassedOver e) {
-      return 0;
+      return false;
     }
   }
 
   @Override
-  public void visit(Entry entry, Report report, Meter meter)
-      throws IOException, InterruptedException {
+  public void visit(Entry entry, Visit visit) throws IOException, InterruptedException {
+    Site site = site(entry.fs());
+    boolean mayChange = !wishes.dryRun() && !Snapshots.contains(entry.path());
+    Optional<Attempt> copy = Attempt.parse(entry.name());
+    if (copy.isPresent()) {
+      if (mayChange) {
+        site.workshop.clear(entry, copy.get());
+      }
+      return;
+    }
+    if (mayChange && (visit.repeat() || Fence.mayBeAround(entry.hdfs()))) {
+      site.workshop.clearFor(entry);
+    }
+    Report report = visit.report();
     try {
-      filter((HdfsFileStatus) entry.status());
-      convert(entry, report, meter);
+      wishes.filter(entry, entry.hdfs());
+      convert(site, entry, visit);
     } catch (PassedOver e) {
       if (e.reason.settled) {
         report.add(e.reason.key, 1);
       } else {
+        requireSteady(site, visit);
         report.note(e.reason.key, entry.path(), String.valueOf(e.getMessage()));
       }
       report.add(e.reason.key + "." + BYTES, entry.status().getLen());
     }
   }
 
-  private void filter(HdfsFileStatus file) throws PassedOver {
-    if (file.isSymlink() || target.matches(file.getErasureCodingPolicy())) {
-      throw new PassedOver(Reason.ALREADY);
-    }
-    if (wishes.minSize < 0
-        ? target.wastesSpaceOn(file.getLen(), file.getBlockSize())
-        : file.getLen() < wishes.minSize) {
-      throw new PassedOver(Reason.SMALL);
-    }
-    long used = Math.max(file.getModificationTime(), file.getAccessTime());
-    if (!wishes.idle.isZero() && used > Time.now() - wishes.idle.toMillis()) {
-      throw new PassedOver(Reason.RECENT);
+  /** A NameNode that is starting knows too few blocks and DataNodes to judge a file by. */
+  private static void requireSteady(Site site, Visit visit) throws IOException {
+    try {
+      visit.outages().requireSteady(site.fs);
+    } catch (IOException e) {
+      site.fleet.forget();
+      throw e;
     }
   }
 
-  private void convert(Entry entry, Report report, Meter meter)
+  private void convert(Site site, Entry entry, Visit visit)
       throws IOException, InterruptedException {
-    DistributedFileSystem fs = entry.fs();
     if (Snapshots.contains(entry.path())) {
       throw new PassedOver(Reason.UNFIT, "a snapshot cannot be changed");
     }
-    Inode file = new Inode(fs.getClient(), ((HdfsFileStatus) entry.status()).getFileId());
-    Workshop workshop = new Workshop(file, parentOf(entry));
-    boolean touched = !wishes.dryRun && workshop.clear(attempt -> true);
-    try {
-      HdfsFileStatus original = current(entry, file);
-      if (wishes.dryRun) {
-        report.add(SPACE_IN_SNAPSHOTS, isInSnapshot(entry, file) ? space(original) : 0);
-      } else {
-        touched = true;
-        new Swap(entry, original, workshop, run, isSuperuser(fs))
-            .run(target, parity, meter, !wishes.idle.isZero());
-      }
-      report.add(FILES, 1);
-      report.add(BYTES, original.getLen());
-      report.add(SPACE_BEFORE, space(original));
-      report.add(
-          SPACE_AFTER,
-          target.space(original.getLen(), original.getBlockSize(), fs.getDefaultReplication()));
-    } finally {
-      if (touched) {
-        restoreParent(entry);
+    HdfsLocatedFileStatus original = current(site, entry);
+    if (entry.parent().role() == Entry.Role.MATCHED
+        && original.getErasureCodingPolicy() == null
+        && directories.isPinned(entry.fs(), entry.status().getPath().getParent())) {
+      throw new PassedOver(Reason.PINNED);
+    }
+    // The swap asks too, and a small copy costs less than asking twice.
+    if (wishes.dryRun() || original.getLen() > original.getBlockSize()) {
+      site.holdOn(entry, original).requireReplaceable();
+    }
+    Losses survived = site.fleet.survivedBy(original);
+    if (original.getLen() > 0) {
+      site.fleet.requireKept(survived);
+      checkParity(entry, original, visit.meter());
+    }
+    Report report = visit.report();
+    if (wishes.dryRun()) {
+      report.add(SPACE_IN_SNAPSHOTS, isInSnapshot(entry) ? space(original) : 0);
+    } else {
+      new Swap(site, wishes, entry, original, visit.meter()).run(survived, parity);
+    }
+    report.add(FILES, 1);
+    report.add(BYTES, original.getLen());
+    report.add(SPACE_BEFORE, space(original));
+    report.add(
+        SPACE_AFTER,
+        wishes
+            .target()
+            .space(original.getLen(), original.getBlockSize(), wishes.replicationOn(site.fs)));
+  }
+
+  /** The file as it is now, if it can be converted. The walk may have seen it long ago. */
+  private HdfsLocatedFileStatus current(Site site, Entry entry)
+      throws IOException, InterruptedException {
+    HdfsLocatedFileStatus now = locate(entry);
+    if (!wishes.dryRun()
+        && (now.getLocatedBlocks().isUnderConstruction() || Fence.mayBeAround(now))) {
+      site.workshop.clearFor(entry);
+      now = locate(entry);
+    }
+    wishes.filter(entry, now);
+    if (now.getLocatedBlocks().isUnderConstruction()) {
+      throw new PassedOver(Reason.OPEN);
+    }
+    if (wishes.target().policy() != null && !Storage.suitsStripes(now.getStoragePolicy())) {
+      throw new PassedOver(
+          Reason.UNFIT,
+          "an erasure-coded file cannot have the storage policy "
+              + site.storagePolicyName(now.getStoragePolicy()));
+    }
+    return now;
+  }
+
+  private HdfsLocatedFileStatus locate(Entry entry) throws IOException {
+    Inode file = Inode.of(entry.fs(), entry.hdfs().getFileId());
+    HdfsLocatedFileStatus there =
+        entry.fs().getClient().getLocatedFileInfo(entry.path(), /* needBlockToken= */ true);
+    if (there != null && there.getFileId() == file.id()) {
+      return there;
+    }
+    if (file.status() != null) {
+      throw new PassedOver(Reason.CHANGED, "it was moved during the run");
+    }
+    boolean done = there != null && wishes.target().matches(there.getErasureCodingPolicy());
+    throw new PassedOver(there == null ? Reason.GONE : done ? Reason.ALREADY : Reason.CHANGED);
+  }
+
+  /** A copy would put new parity over an altered block, which its old parity can still mend. */
+  private void checkParity(Entry entry, HdfsLocatedFileStatus file, Meter meter)
+      throws IOException {
+    ErasureCodingPolicy policy = file.getErasureCodingPolicy();
+    if (policy == null) {
+      return;
+    }
+    if (Policies.codec(policy.getCodecName()).isEmpty()) {
+      requireAccepted("ecmend cannot check parity under " + policy.getName());
+    } else if (!wishes.dryRun()) {
+      for (GroupReport group : parity.faultsOf(entry.inode(), file.getLocatedBlocks(), meter)) {
+        if (group.breaksParity() || group.margin() == null) {
+          throw new PassedOver(
+              Reason.DAMAGED,
+              "its group %s is damaged; run \"ecmend verify --repair\" on it first"
+                  .formatted(group.group()));
+        }
+        if (group.margin() == 0) {
+          requireAccepted(
+              "its group %s lacks too many blocks for its parity to be checked; wait for their repair"
+                  .formatted(group.group()));
+        }
       }
     }
   }
 
-  /** The file as it is now, if it can be converted. The walk may have seen it long ago. */
-  private HdfsFileStatus current(Entry entry, Inode file) throws IOException {
-    HdfsFileStatus now = file.status();
-    if (now == null) {
-      HdfsFileStatus there = file.client().getFileInfo(entry.path());
-      if (there != null && there.getFileId() == file.id()) {
-        throw new IOException(
-            "its id does not lead to it; give the NameNode's path, not a Router's");
-      }
-      boolean done = there != null && target.matches(there.getErasureCodingPolicy());
-      throw new PassedOver(there == null ? Reason.GONE : done ? Reason.ALREADY : Reason.CHANGED);
+  private void requireAccepted(String why) throws PassedOver {
+    if (!wishes.accepted().contains(Risk.UNCHECKED)) {
+      throw new PassedOver(Reason.UNSAFE, why + Risk.UNCHECKED.advice());
     }
-    filter(now);
-    if (!file.client().isFileClosed(file.path())) {
-      throw new PassedOver(Reason.OPEN);
-    }
-    if (target.policy() != null && !STRIPED_STORAGE.contains((int) now.getStoragePolicy())) {
-      throw new PassedOver(
-          Reason.UNFIT,
-          "an erasure-coded file cannot have the storage policy "
-              + file.client().getStoragePolicy(file.path()).getName());
-    }
-    return now;
   }
 
   private static long space(HdfsFileStatus file) {
@@ -187,7 +235,7 @@ final class Conversion implements Chore {
         .space(file.getLen(), file.getBlockSize(), file.getReplication());
   }
 
-  private boolean isInSnapshot(Entry entry, Inode file) throws IOException {
+  private boolean isInSnapshot(Entry entry) throws IOException {
     Path path = entry.status().getPath();
     Views views = lastViews;
     if (!views.directory.equals(path.getParent())) {
@@ -195,36 +243,10 @@ final class Conversion implements Chore {
       lastViews = views;
     }
     for (String view : views.paths) {
-      if (Snapshots.leadsTo(entry.fs(), view + "/" + path.getName(), file.id())) {
+      if (Snapshots.leadsTo(entry.fs(), view + "/" + path.getName(), entry.hdfs().getFileId())) {
         return true;
       }
     }
     return false;
-  }
-
-  /** Only the superuser may ask for a trusted attribute, be it there or not. */
-  boolean isSuperuser(DistributedFileSystem fs) {
-    return superuser.computeIfAbsent(
-        fs,
-        unused -> {
-          try {
-            fs.getClient().getXAttr("/", "trusted.ecmend");
-            return true;
-          } catch (IOException e) {
-            return String.valueOf(e.getMessage()).contains("not found");
-          }
-        });
-  }
-
-  private static String parentOf(Entry entry) {
-    return entry.status().getPath().getParent().toUri().getPath();
-  }
-
-  private static void restoreParent(Entry entry) throws IOException {
-    try {
-      entry.fs().getClient().setTimes(parentOf(entry), entry.parentModified(), -1);
-    } catch (FileNotFoundException | AccessControlException movedOrNeverChanged) {
-      // Nothing of ours has been made in it then.
-    }
   }
 }

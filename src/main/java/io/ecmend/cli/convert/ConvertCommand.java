@@ -4,32 +4,31 @@ import io.ecmend.cli.common.Arguments;
 import io.ecmend.cli.common.Console;
 import io.ecmend.cli.common.Exit;
 import io.ecmend.cli.common.Failure;
+import io.ecmend.cli.common.Inode;
 import io.ecmend.cli.common.Syntax;
 import io.ecmend.cli.common.Syntax.Option;
-import io.ecmend.cli.common.Text;
-import io.ecmend.cli.convert.PassedOver.Reason;
 import io.ecmend.cli.job.Jobs;
 import io.ecmend.cli.tree.Bookmark;
 import io.ecmend.cli.tree.Chore;
 import io.ecmend.cli.tree.Entry;
 import io.ecmend.cli.tree.Report;
 import io.ecmend.cli.tree.Run;
+import io.ecmend.cli.tree.Snapshots;
 import io.ecmend.cli.tree.TreeCommand;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
-import java.util.stream.Stream;
+import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.jspecify.annotations.Nullable;
 
 /** {@code ecmend convert}. */
 public final class ConvertCommand implements TreeCommand {
   private static final Option POLICY =
       new Option("--policy", "POLICY", "any enabled policy, or \"replicate\"");
+  private static final Option REPLICATION =
+      new Option("--replication", "N", "replicas under \"replicate\" (default: the NameNode's)");
   private static final Option IDLE =
       new Option(
           "--idle", "DURATION", "pass over files modified or read since (default: 1d; 0: none)");
@@ -37,26 +36,10 @@ public final class ConvertCommand implements TreeCommand {
       new Option(
           "--min-size",
           "SIZE",
-          "pass over smaller files (default: those that would grow; 0: none)");
+          "pass over smaller files (default: empty ones, and those that would take more space than three replicas; 0: none)");
+  private static final Option ACCEPT =
+      new Option("--accept", "RISK,...", "allow fewer-nodes, fewer-racks, no-repair or unchecked");
   private static final Option DRY_RUN = new Option("--dry-run", "", "say what it would do");
-
-  record Group(String reason, long files, long bytes) {}
-
-  record Leftover(String path, String reason, String detail) {}
-
-  /** The JSON. */
-  record Summary(
-      String policy,
-      boolean dryRun,
-      long files,
-      long bytes,
-      long spaceBefore,
-      long spaceAfter,
-      @Nullable Long spaceInSnapshots,
-      long directories,
-      List<Group> passedOver,
-      long errors,
-      List<Leftover> notConverted) {}
 
   @Override
   public Syntax syntax() {
@@ -67,34 +50,56 @@ public final class ConvertCommand implements TreeCommand {
         """
         Copies each file below the paths, checks the copy, and swaps it in atomically, with the
         file's owner, permissions, ACL, extended attributes, times and storage policy. It sets the
-        directories to the policy too. It is safe to kill, and to run again. A program without
-        ecmend that holds a file open during the swap can read wrong bytes: see --idle. Exits with 3
-        if a file that no filter passed over is left to do.
+        directories to the policy too, but for those that are pinned to replication or tiered. It
+        refuses what would survive fewer losses than before. It is safe to kill, and to run again.
+        A program without ecmend that holds a file open during the swap can read wrong bytes: see
+        --idle. An erasure-coded file cannot be truncated, takes appends only in a new block, and
+        ignores hflush and hsync. Exits with 3 if a file that no filter passed over is left to do.
         """,
-        List.of(POLICY, IDLE, MIN_SIZE, DRY_RUN, THREADS, BANDWIDTH, MAPREDUCE, MAPS, Syntax.JSON),
+        List.of(
+            POLICY,
+            REPLICATION,
+            IDLE,
+            MIN_SIZE,
+            ACCEPT,
+            DRY_RUN,
+            THREADS,
+            BANDWIDTH,
+            OUTAGE,
+            MAPREDUCE,
+            MAPS,
+            Syntax.JSON),
         /* usesCluster= */ true,
         "ecmend convert /archive --policy CLAY27-6-3");
   }
 
-  private Conversion.Wishes wishes(Arguments arguments) {
-    String policy =
-        arguments
-            .value(POLICY)
-            .orElseThrow(
-                () -> Failure.usage("convert needs --policy, as in: " + syntax().example()));
-    return new Conversion.Wishes(
-        Target.parse(policy),
-        arguments
-            .value(IDLE)
-            .map(text -> Arguments.duration(IDLE, text))
-            .orElse(Duration.ofDays(1)),
-        arguments.value(MIN_SIZE).map(text -> Arguments.size(MIN_SIZE, text)).orElse(-1L),
-        arguments.has(DRY_RUN));
-  }
-
   @Override
   public Chore chore(Arguments arguments, Configuration conf, String run) {
-    return new Conversion(wishes(arguments), run);
+    Target target =
+        Target.parse(
+            arguments
+                .value(POLICY)
+                .orElseThrow(
+                    () -> Failure.usage("convert needs --policy, as in: " + syntax().example())));
+    if (arguments.has(REPLICATION) && target.policy() != null) {
+      throw Failure.usage("--replication goes with --policy replicate");
+    }
+    Wishes wishes =
+        new Wishes(
+            target,
+            arguments
+                .value(REPLICATION)
+                .map(n -> Arguments.number(REPLICATION, n, 1, 512))
+                .orElse(0),
+            arguments
+                .value(IDLE)
+                .map(text -> Arguments.duration(IDLE, text))
+                .orElse(Duration.ofDays(1)),
+            arguments.value(MIN_SIZE).map(text -> Arguments.size(MIN_SIZE, text)).orElse(-1L),
+            arguments.has(DRY_RUN),
+            arguments.list(ACCEPT).stream().map(Risk::parse).collect(Collectors.toSet()),
+            arguments.operands());
+    return new Conversion(wishes, run);
   }
 
   @Override
@@ -111,86 +116,80 @@ public final class ConvertCommand implements TreeCommand {
   @Override
   public Exit run(Arguments arguments, Console console) throws IOException, InterruptedException {
     try (Run run = new Run(this, arguments, console)) {
-      Conversion.Wishes wishes = wishes(arguments);
-      for (DistributedFileSystem fs : run.roots().stream().map(Entry::fs).distinct().toList()) {
-        // A dry run may come before the policy is enabled.
-        if (!wishes.dryRun()) {
-          wishes.target().checkUsable(fs);
-        }
-        if (!((Conversion) run.chore).isSuperuser(fs)) {
-          console.progress(
-              "Only the HDFS superuser sees trusted and raw extended attributes; this run keeps none.");
-        }
+      Conversion conversion = (Conversion) run.chore;
+      Wishes wishes = conversion.wishes;
+      Integer replication = null;
+      for (DistributedFileSystem fs : run.clusters()) {
+        check(run, conversion.site(fs), wishes);
+        replication = wishes.target().policy() == null ? wishes.replicationOn(fs) : null;
       }
-      if (!wishes.idle().isZero()
-          && run.conf.getLong(DFSConfigKeys.DFS_NAMENODE_ACCESSTIME_PRECISION_KEY, 1) == 0) {
-        console.progress(
-            "Access times are switched off, so --idle cannot tell which files are read.");
-      }
+      warn(run, wishes);
+      sweep(run, conversion);
+      conversion.directories.prepare(run);
       if (arguments.has(MAPREDUCE)) {
         Jobs.run(run);
       } else {
         run.walk(run.roots(), new Bookmark(null));
       }
-      Summary summary = summary(wishes, run.report);
+      // After an early end, the NameNode is away or the job may still be at work.
+      if (!run.hasStopped()) {
+        sweep(run, conversion);
+      }
+      Summary summary = Summary.of(wishes, replication, run.report);
       if (arguments.has(Syntax.JSON)) {
         console.json(summary);
       } else {
-        print(summary, console);
+        summary.print(console);
       }
-      boolean left =
-          Stream.of(Reason.values()).anyMatch(why -> !why.settled && run.report.get(why.key) > 0);
-      return left || summary.errors > 0 ? Exit.ERROR : Exit.OK;
+      return summary.exit();
     }
   }
 
-  private static Summary summary(Conversion.Wishes wishes, Report report) {
-    List<Group> groups = new ArrayList<>();
-    for (Reason why : Reason.values()) {
-      if (report.get(why.key) > 0) {
-        groups.add(
-            new Group(why.key, report.get(why.key), report.get(why.key + "." + Conversion.BYTES)));
+  /** Throws a {@link Failure} if no file should be converted on this cluster. */
+  private static void check(Run run, Site site, Wishes wishes)
+      throws IOException, InterruptedException {
+    List<Entry> trees = run.roots().stream().filter(root -> root.fs().equals(site.fs)).toList();
+    // A dry run may come before the policy is enabled.
+    if (!wishes.dryRun()) {
+      wishes.target().checkEnabled(site.fs);
+      Entry first = trees.get(0);
+      if (!Snapshots.contains(first.path())
+          && Inode.of(site.fs, first.hdfs().getFileId()).status() == null) {
+        throw Failure.error(
+            first.path()
+                + ": its id does not lead to it; give the NameNode's path, not a Router's");
       }
     }
-    return new Summary(
-        wishes.target().name(),
-        wishes.dryRun(),
-        report.get(Conversion.FILES),
-        report.get(Conversion.BYTES),
-        report.get(Conversion.SPACE_BEFORE),
-        report.get(Conversion.SPACE_AFTER),
-        wishes.dryRun() ? Long.valueOf(report.get(Conversion.SPACE_IN_SNAPSHOTS)) : null,
-        report.get(Conversion.DIRECTORIES),
-        groups,
-        report.get(Report.ERROR),
-        report.notes().stream().map(n -> new Leftover(n.path(), n.kind(), n.text())).toList());
+    site.fleet.check(trees, run.conf, run.console);
+    if (!site.superuser) {
+      run.console.progress(
+          "Only the HDFS superuser sees trusted and raw extended attributes; this run keeps none.");
+    }
   }
 
-  private static void print(Summary summary, Console console) {
-    console.line(
-        "%s %s, %s, to %s: %s on the disks in place of %s. Directories set to it: %d."
-            .formatted(
-                summary.dryRun ? "Would convert" : "Converted",
-                Text.count(summary.files, "file"),
-                Text.bytes(summary.bytes),
-                summary.policy,
-                Text.bytes(summary.spaceAfter),
-                Text.bytes(summary.spaceBefore),
-                summary.directories));
-    if (summary.spaceInSnapshots != null && summary.spaceInSnapshots > 0) {
-      console.line(
-          "Snapshots would keep holding " + Text.bytes(summary.spaceInSnapshots) + " besides.");
+  private static void warn(Run run, Wishes wishes) {
+    if (!wishes.idle().isZero()
+        && run.conf.getLong(DFSConfigKeys.DFS_NAMENODE_ACCESSTIME_PRECISION_KEY, 1) == 0) {
+      run.console.progress(
+          "Access times are switched off, so --idle cannot tell which files are read.");
     }
-    for (Group group : summary.passedOver) {
-      console.line(
-          "Passed over %s, %s: %s."
-              .formatted(
-                  Text.count(group.files, "file"),
-                  Text.bytes(group.bytes),
-                  Reason.valueOf(group.reason.toUpperCase(Locale.ROOT)).words));
+    if (wishes.target().policy() != null) {
+      run.console.progress(
+          "Erasure-coded files cannot be truncated, take appends only in a new block (appendToFile -n), and ignore hflush and hsync.");
     }
-    if (summary.errors > 0) {
-      console.line(Text.count(summary.errors, "path") + " failed, and stayed as they were.");
+  }
+
+  private static void sweep(Run run, Conversion conversion)
+      throws IOException, InterruptedException {
+    for (DistributedFileSystem fs : run.clusters()) {
+      if (!conversion.wishes.dryRun()) {
+        run.outages.outlast(
+            fs,
+            repeat -> {
+              conversion.site(fs).workshop.sweep();
+              return true;
+            });
+      }
     }
   }
 }

@@ -11,10 +11,13 @@ final class PassedOver extends IOException {
     ALREADY("already", "already under the policy", true),
     SMALL("small", "too small", true),
     RECENT("recent", "modified or read too recently", true),
+    PINNED("pinned", "in a directory that keeps replication, unless you name it", true),
     GONE("gone", "deleted meanwhile", true),
     OPEN("open", "open for writing", false),
     CHANGED("changed", "changed meanwhile, or taken over by another run", false),
-    UNFIT("unfit", "with something that cannot be kept", false);
+    UNFIT("unfit", "with something that cannot be kept", false),
+    UNSAFE("unsafe", "less safe afterwards", false),
+    DAMAGED("damaged", "damaged; see \"ecmend verify --repair\"", false);
 
     /** The name in the JSON. */
     final String key;

@@ -1,120 +1,255 @@
 package io.ecmend.cli.convert;
 
+import io.ecmend.cli.common.Inode;
 import io.ecmend.cli.convert.PassedOver.Reason;
 import io.ecmend.cli.tree.Entry;
 import io.ecmend.cli.tree.Meter;
 import io.ecmend.cli.verify.FileCheck;
-import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import org.apache.hadoop.fs.Options;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
+import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 
 /**
  * One attempt to replace a file by its copy.
  *
  * <pre>
- * copy ──► check ──► attributes ──► lease ──► is it unchanged? ──► rename over its id
+ * copy ──► check ──► attributes ──► fence ──► is it unchanged? ──► rename over its id
  * </pre>
  *
- * <p>Only the last step changes the file, and it is atomic. The lease is held for a few calls.
+ * <p>The rename is atomic, and the {@link Fence} stands for two or three calls.
  */
 final class Swap {
-  private final Entry entry;
-  private final DFSClient client;
-  private final HdfsFileStatus original;
-  private final Inode file;
-  private final Workshop workshop;
-  private final String attempt;
+  private static final FsPermission PRIVATE = FsPermission.createImmutable((short) 0600);
 
-  /**
-   * Before each path, so that the superuser copies encrypted bytes and raw attributes as they are.
-   */
+  private final Site site;
+  private final Wishes wishes;
+  private final Entry entry;
+  private final HdfsLocatedFileStatus original;
+  private final DFSClient client;
+  private final Attempt attempt;
+  private final Copy writer;
+
+  /** Where the copy may be, the likeliest first. */
+  private final List<Place> places = new ArrayList<>();
+
+  /** Before a name, so that the superuser copies encrypted bytes and raw attributes as they are. */
   private final String view;
 
-  Swap(Entry entry, HdfsFileStatus original, Workshop workshop, String run, boolean superuser) {
+  Swap(Site site, Wishes wishes, Entry entry, HdfsLocatedFileStatus original, Meter meter) {
+    this.site = site;
+    this.wishes = wishes;
     this.entry = entry;
-    this.client = entry.fs().getClient();
     this.original = original;
-    this.file = new Inode(client, original.getFileId());
-    this.workshop = workshop;
-    this.attempt = Workshop.newAttempt(run);
-    this.view = superuser ? Inode.RAW : "";
+    client = site.fs.getClient();
+    attempt = site.workshop.begin(original);
+    writer = new Copy(site, wishes, original, meter);
+    view = site.superuser ? Inode.RAW : "";
   }
 
   /**
    * Replaces the file, or throws and leaves it as it was.
    *
-   * @param mindsReaders whether a reader that comes meanwhile is a reason to leave it
+   * @param survived what the copy must survive too
    */
-  void run(Target target, FileCheck parity, Meter meter, boolean mindsReaders)
-      throws IOException, InterruptedException {
-    String copyPath = workshop.copyOf(attempt);
-    // The NameNode takes no id in a raw path, so each use is followed by a look at the id.
-    String source = view + entry.path();
-    boolean leased = false;
+  void run(Losses survived, FileCheck parity) throws IOException, InterruptedException {
+    boolean swapped = false;
     try {
-      Attributes attributes = Attributes.of(client, source, original);
-      workshop.open();
-      Copy copy = new Copy(entry.fs(), target, original, view + copyPath, meter);
-      copy.write(source);
-      copy.check(parity);
-      long accessed = unchanged().getAccessTime();
-      attributes.applyTo(client, view + copyPath, accessed);
-
-      leased = true;
-      workshop.takeLease(attempt);
-      boolean same = attributes.equals(Attributes.of(client, source, unchanged()));
-      // Last of all, since under a snapshot only this keeps the rename from hitting a newer file.
-      long accessedNow = unchanged().getAccessTime();
-      if (!same) {
-        throw new PassedOver(Reason.CHANGED);
-      }
-      if (mindsReaders && accessedNow != original.getAccessTime()) {
-        throw new PassedOver(Reason.RECENT);
-      }
-      client.rename(copyPath, file.path(), Options.Rename.OVERWRITE);
-      leased = false;
+      swapIn(makeCopy(survived, parity));
+      swapped = true;
     } catch (PassedOver e) {
       throw e;
     } catch (IOException e) {
-      throw explained(e, copyPath, leased);
+      throw explained(e);
     } finally {
-      if (leased) {
-        // Whoever has ended this attempt may have looked for its lease before it was taken.
-        workshop.releaseLease(attempt);
+      if (!swapped && !places.isEmpty()) {
+        clearUp();
       }
-      workshop.clear(attempt::equals);
     }
   }
 
-  private HdfsFileStatus unchanged() throws IOException {
-    HdfsFileStatus now = client.getFileInfo(entry.path());
-    if (now == null) {
-      throw new PassedOver(file.status() == null ? Reason.GONE : Reason.CHANGED);
+  private Inode makeCopy(Losses survived, FileCheck parity)
+      throws IOException, InterruptedException {
+    Place place = site.workshop.placeFor(entry, original);
+    places.add(place);
+    boolean inDepot = place.equals(Workshop.DEPOT);
+    // The NameNode takes no id in a raw path.
+    String raw = view + place.nameOf(attempt);
+    byte inherited = entry.parent().storagePolicy();
+    byte storage = Storage.ofCopy(original.getStoragePolicy(), inherited, wishes.target());
+
+    Inode copy =
+        writer.write(
+            site.superuser && original.isEncrypted() ? raw : attempt.copyIn(place),
+            inDepot ? original.getPermission() : PRIVATE,
+            inDepot || storage != inherited ? storage : 0);
+    HdfsLocatedFileStatus stored = writer.check(copy, parity);
+    if (original.getLen() > 0) {
+      survived.requireKeptBy(
+          Losses.of(stored), "as HDFS has placed its copy, it", wishes.accepted());
     }
-    if (now.getFileId() != file.id()
-        || now.getLen() != original.getLen()
-        || now.getModificationTime() != original.getModificationTime()) {
+    client.setTimes(copy.path(), original.getModificationTime(), original.getAccessTime());
+    Attributes.giveOwner(client, copy.path(), stored, original);
+    Attributes attributes = Attributes.of(client, view + entry.path(), original);
+    attributes.applyTo(client, copy.path(), raw, stored, original);
+    if (inDepot && storage != 0 && storage == inherited) {
+      // It is to follow its directory, as the original does.
+      client.unsetStoragePolicy(copy.path());
+    }
+    if (inDepot && site.snapshottable().stream().anyMatch(this::holdsTheFile)) {
+      // The rename would be credited with the original's space, which a snapshot may keep. This
+      // one is not, so the NameNode checks that the quotas have room for both.
+      if (site.snapshottable().contains("/")) {
+        requireNotHeld(copy);
+      }
+      places.add(0, Place.beside(entry));
+      client.rename(attempt.copyIn(place), attempt.copyIn(places.get(0)), Options.Rename.NONE);
+    }
+    if (!attributes.isEmpty()
+        && !attributes.equals(Attributes.of(client, view + entry.path(), original))) {
       throw new PassedOver(Reason.CHANGED);
+    }
+    return copy;
+  }
+
+  /** Renaming it would make a file that HDFS cannot safely delete. The next try makes another. */
+  private void requireNotHeld(Inode copy) throws IOException {
+    if (wishes.target().policy() != null
+        && Hold.on(site.fs, places.get(0).nameOf(attempt), copy.id()) == Hold.IN_PLACE) {
+      throw new IOException("a snapshot was taken of its copy");
+    }
+  }
+
+  private boolean holdsTheFile(String directory) {
+    return entry.path().startsWith(directory.endsWith("/") ? directory : directory + "/");
+  }
+
+  private void swapIn(Inode copy) throws IOException {
+    Fence fence = Fence.on(site);
+    Hold hold = site.holdOn(entry, original);
+    hold.requireReplaceable();
+    // Under a snapshot, only a look just before keeps a call by id from hitting a newer file.
+    long accessed = unchanged(attempt.permission(), /* open= */ false).getAccessTime();
+    if (accessed != original.getAccessTime()) {
+      client.setTimes(copy.path(), -1, accessed);
+      unchanged(attempt.permission(), /* open= */ false);
+    }
+    fence.raise(site.fs, attempt);
+    if (fence != Fence.LEASE && !places.get(0).equals(Workshop.DEPOT)) {
+      requireNotHeld(copy);
+    }
+    unchanged(fence.permissionOf(attempt), /* open= */ fence == Fence.LEASE);
+    if (fence == Fence.LEASE && !site.snapshottableNow().isEmpty()) {
+      throw new IOException("a directory was opened to snapshots during its swap");
+    }
+    if (hold == Hold.IN_PLACE) {
+      renameOverItsName(copy);
+    } else {
+      client.rename(
+          attempt.copyIn(places.get(0)), Inode.pathOf(attempt.file()), Options.Rename.OVERWRITE);
+    }
+  }
+
+  /** Its id would follow it if it were renamed just now, which makes it unsafe to replace. */
+  private void renameOverItsName(Inode copy) throws IOException {
+    String name = Place.beside(entry).address() + "/" + entry.name();
+    client.rename(attempt.copyIn(places.get(0)), name, Options.Rename.OVERWRITE);
+    if (Inode.of(site.fs, attempt.file()).status() != null) {
+      HdfsFileStatus stray = copy.status();
+      if (stray != null && stray.getModificationTime() == original.getModificationTime()) {
+        client.delete(copy.path(), /* recursive= */ false);
+      }
+      throw new PassedOver(Reason.CHANGED);
+    }
+  }
+
+  private HdfsLocatedFileStatus unchanged(short fenced, boolean open) throws IOException {
+    HdfsLocatedFileStatus now = there();
+    short permission = now.getPermission().toShort();
+    // A provider of attributes, such as Sentry's, may show the same permissions whatever is set.
+    if ((permission != fenced && permission != attempt.permission())
+        || !traitsOf(now).equals(traitsOf(original))) {
+      throw new PassedOver(Reason.CHANGED);
+    }
+    if (now.getLocatedBlocks().isUnderConstruction() != open) {
+      throw new PassedOver(open ? Reason.CHANGED : Reason.OPEN);
+    }
+    if (!wishes.idle().isZero() && now.getAccessTime() != original.getAccessTime()) {
+      throw new PassedOver(Reason.RECENT);
     }
     return now;
   }
 
+  private HdfsLocatedFileStatus there() throws IOException {
+    HdfsLocatedFileStatus now =
+        client.getLocatedFileInfo(entry.path(), /* needBlockToken= */ false);
+    if (now == null || now.getFileId() != attempt.file()) {
+      boolean gone = now == null && Inode.of(site.fs, attempt.file()).status() == null;
+      throw new PassedOver(gone ? Reason.GONE : Reason.CHANGED);
+    }
+    return now;
+  }
+
+  /** The last block's generation shows an append or a truncation whose time was set back. */
+  private static List<Object> traitsOf(HdfsLocatedFileStatus file) {
+    LocatedBlock last = file.getLocatedBlocks().getLastLocatedBlock();
+    return List.of(
+        file.getLen(),
+        file.getModificationTime(),
+        file.getOwner(),
+        file.getGroup(),
+        file.hasAcl(),
+        file.getReplication(),
+        file.getStoragePolicy(),
+        last == null ? "" : last.getBlock().toString());
+  }
+
   /** A failure that another writer or run has caused is none. */
-  private IOException explained(IOException failure, String copyPath, boolean leased)
-      throws IOException {
-    unchanged();
+  private IOException explained(IOException failure) throws IOException {
+    site.workshop.failed(failure);
+    if (Thread.currentThread().isInterrupted()) {
+      return failure;
+    }
+    HdfsLocatedFileStatus now =
+        client.getLocatedFileInfo(entry.path(), /* needBlockToken= */ false);
+    if (now != null
+        && now.getFileId() != attempt.file()
+        && wishes.target().matches(now.getErasureCodingPolicy())) {
+      return new PassedOver(Reason.ALREADY);
+    }
+    if (!traitsOf(there()).equals(traitsOf(original))) {
+      return new PassedOver(Reason.CHANGED);
+    }
     String message = String.valueOf(failure.getMessage());
-    if (leased
-        && (message.contains("currently owned by")
-            || message.contains("recovery is in progress"))) {
+    if (message.contains("currently owned by") || message.contains("recovery is in progress")) {
       return new PassedOver(Reason.OPEN);
     }
-    boolean lostCopy =
-        message.contains("does not exist") || failure instanceof FileNotFoundException;
-    return lostCopy && client.getFileInfo(copyPath) == null
-        ? new PassedOver(Reason.CHANGED)
-        : failure;
+    return writer.isBegun() && isTakenOver() ? new PassedOver(Reason.CHANGED) : failure;
+  }
+
+  private boolean isTakenOver() throws IOException {
+    for (Place place : places) {
+      if (client.getFileInfo(attempt.copyIn(place)) != null) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** An interrupted thread could make no call. */
+  private void clearUp() throws IOException, InterruptedException {
+    boolean interrupted = Thread.interrupted();
+    try {
+      attempt.end(site.fs, places, null);
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
   }
 }

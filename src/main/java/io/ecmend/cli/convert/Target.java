@@ -1,17 +1,14 @@
 package io.ecmend.cli.convert;
 
 import io.ecmend.cli.common.Failure;
-import io.ecmend.cli.common.Hdfs;
 import io.ecmend.cli.common.Policies;
-import io.ecmend.cli.common.Text;
 import java.io.IOException;
-import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicyInfo;
+import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.hdfs.protocol.SystemErasureCodingPolicies;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil;
 import org.jspecify.annotations.Nullable;
@@ -70,9 +67,18 @@ public record Target(@Nullable ErasureCodingPolicy policy) {
     return length + parity * policy.getNumParityUnits();
   }
 
-  /** Whether the file would take more space than three replicas do. */
-  public boolean wastesSpaceOn(long length, long blockSize) {
-    return space(length, blockSize, 3) > 3 * length;
+  /**
+   * Whether stripes would take more space than three replicas do, or the file is empty. An empty
+   * one still gains by leaving ecmend's codecs, which it needs to be opened.
+   */
+  public boolean gainsNothingOn(HdfsFileStatus file) {
+    if (policy == null) {
+      return false;
+    }
+    ErasureCodingPolicy own = file.getErasureCodingPolicy();
+    return file.getLen() == 0
+        ? own == null || !Policies.isAdded(own) || Policies.isAdded(policy)
+        : space(file.getLen(), file.getBlockSize(), 3) > 3 * file.getLen();
   }
 
   /** The block size of a file's copy: its own, in whole cells. */
@@ -81,8 +87,8 @@ public record Target(@Nullable ErasureCodingPolicy policy) {
     return Math.max(1, (own + cell - 1) / cell) * cell;
   }
 
-  /** Throws a {@link Failure} if no file could be stored so on this cluster. */
-  void checkUsable(DistributedFileSystem fs) throws IOException {
+  /** Throws a {@link Failure} unless the cluster has enabled the policy. */
+  void checkEnabled(DistributedFileSystem fs) throws IOException {
     if (policy != null
         && fs.getAllErasureCodingPolicies().stream()
             .filter(ErasureCodingPolicyInfo::isEnabled)
@@ -90,15 +96,6 @@ public record Target(@Nullable ErasureCodingPolicy policy) {
       throw Failure.error(
           "%s is not enabled on %s; add it if need be, and run: hdfs ec -enablePolicy -policy %s"
               .formatted(name(), fs.getUri(), name()));
-    }
-    int needed = policy == null ? fs.getDefaultReplication() : Policies.blocks(policy);
-    List<DatanodeInfo> nodes = Hdfs.liveDataNodes(fs);
-    // For a user who may not ask, each copy's check finds it out.
-    long live = nodes == null ? needed : nodes.stream().filter(DatanodeInfo::isInService).count();
-    if (live < needed) {
-      throw Failure.error(
-          "%s needs %s, and %s has %d in service"
-              .formatted(name(), Text.count(needed, "DataNode"), fs.getUri(), live));
     }
   }
 }

@@ -1,139 +1,181 @@
 package io.ecmend.cli.convert;
 
+import io.ecmend.cli.common.Inode;
+import io.ecmend.cli.tree.Entry;
+import io.ecmend.cli.tree.Stamp;
 import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.util.EnumSet;
-import java.util.OptionalLong;
-import java.util.UUID;
-import java.util.function.Predicate;
-import java.util.regex.Pattern;
-import org.apache.hadoop.fs.CreateFlag;
-import org.apache.hadoop.fs.Options;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.PathIsNotEmptyDirectoryException;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DFSClient;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.DirectoryListing;
 import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
-import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
-import org.apache.hadoop.hdfs.protocol.LocatedBlock;
-import org.apache.hadoop.io.EnumSetWritable;
-import org.apache.hadoop.ipc.RemoteException;
+import org.apache.hadoop.security.AccessControlException;
+import org.apache.hadoop.security.UserGroupInformation;
+import org.apache.hadoop.util.Time;
 
 /**
- * The hidden directory beside a file in which its copy is made, and the lease on the file.
+ * Where copies are made, and the clearing of those that are left over. Safe for many threads.
  *
- * <p>The directory is named for the file's id, and each attempt has a name of its own: that of its
- * copy, and of the lease's holder. So whoever finds a copy can end its attempt, dead or alive, in
- * this order: rename the copy, after which it can no longer be swapped in; release its lease, which
- * touches nobody else's; delete it.
+ * <p>The superuser's are made in one private directory outside the trees, so that no listing, quota
+ * or snapshot of a tree has a part in them. Other users cannot make that directory, and no file can
+ * be moved into an encryption zone: such copies are hidden files beside their originals.
  */
 final class Workshop {
-  private static final String PREFIX = ".ecmend-convert-";
-  private static final String ENDED = ".ended";
+  private static final String DEPOT_PATH = "/" + Stamp.SCAFFOLD + "convert";
+  static final Place DEPOT = new Place(DEPOT_PATH, DEPOT_PATH);
 
+  /** No copy takes so long. One that is younger may be that of a run on other trees. */
+  private static final Duration ABANDONED = Duration.ofDays(7);
+
+  private final DistributedFileSystem fs;
   private final DFSClient client;
-  private final Inode file;
-  private final String directory;
+  private final boolean superuser;
+  private final String run;
+  private final String scope;
+  private volatile boolean depotIsRefused;
+  private boolean depotIsOpen;
 
-  /** Takes the directory that the file is in. */
-  Workshop(Inode file, String parent) {
-    this.client = file.client();
-    this.file = file;
-    directory = (parent.equals("/") ? "" : parent) + "/" + PREFIX + file.id();
+  Workshop(DistributedFileSystem fs, boolean superuser, String run, List<String> operands) {
+    this.fs = fs;
+    this.client = fs.getClient();
+    this.superuser = superuser;
+    this.run = run;
+    this.scope = Integer.toHexString(operands.hashCode());
   }
 
-  /** The id of the file whose workshop has this name, if it is one's. */
-  static OptionalLong fileOf(String name) {
-    return name.matches(Pattern.quote(PREFIX) + "[1-9]\\d{0,17}")
-        ? OptionalLong.of(Long.parseLong(name.substring(PREFIX.length())))
-        : OptionalLong.empty();
+  Attempt begin(HdfsFileStatus file) {
+    return Attempt.begin(file, scope, run);
   }
 
-  static String newAttempt(String run) {
-    return run + "_" + UUID.randomUUID();
+  /** The place for a file's copy, ready for it. */
+  Place placeFor(Entry entry, HdfsFileStatus file) throws IOException {
+    if (!superuser || depotIsRefused || ((FileStatus) file).isEncrypted()) {
+      return Place.beside(entry);
+    }
+    openDepot();
+    return DEPOT;
   }
 
-  String copyOf(String attempt) {
-    return directory + "/" + attempt;
+  /** It must be private, since a copy gets permissions that rely on the directories above it. */
+  private synchronized void openDepot() throws IOException {
+    if (depotIsOpen) {
+      return;
+    }
+    FsPermission own = FsPermission.createImmutable((short) 0700);
+    client.primitiveMkdir(DEPOT_PATH, own, /* createParent= */ false);
+    FileStatus depot = fs.getFileStatus(new Path(DEPOT_PATH));
+    String user = UserGroupInformation.getCurrentUser().getShortUserName();
+    if (depot.hasAcl()) {
+      client.removeAcl(DEPOT_PATH);
+    }
+    if (!depot.getOwner().equals(user) || !depot.getPermission().equals(own)) {
+      client.setOwner(DEPOT_PATH, user, null);
+      client.setPermission(DEPOT_PATH, own);
+    }
+    depotIsOpen = true;
   }
 
-  /** Never makes the parent, which its owner may just have deleted. */
-  void open() throws IOException {
-    client.primitiveMkdir(directory, FsPermission.createImmutable((short) 0700), false);
+  /** Learns from a failure there, for the next try. */
+  synchronized void failed(IOException failure) {
+    // Another run removes it when it is empty.
+    depotIsOpen = false;
+    // A NameNode that deletes snapshots in order lets nothing move into their directories.
+    depotIsRefused |= String.valueOf(failure.getMessage()).contains("same snapshot root");
   }
 
-  /** Keeps every appender out. In a new block, so that the file's own stay as they are. */
-  void takeLease(String attempt) throws IOException {
-    EnumSet<CreateFlag> flags = EnumSet.of(CreateFlag.APPEND, CreateFlag.NEW_BLOCK);
-    client
-        .getNamenode()
-        .append(file.path(), PREFIX + attempt, new EnumSetWritable<>(flags, CreateFlag.class));
+  /** Ends every attempt at one file, whichever run or release has made it. */
+  void clearFor(Entry entry) throws IOException, InterruptedException {
+    long file = entry.hdfs().getFileId();
+    Place beside = Place.beside(entry);
+    for (Place place : superuser ? List.of(DEPOT, beside) : List.of(beside)) {
+      clear(place, Attempt.prefixFor(file), Attempt::parse, attempt -> true);
+    }
+    String old = "/" + Attempt.PREFIX + file;
+    try {
+      clearOld(new Place(beside.name() + old, beside.address() + old));
+    } catch (AccessControlException anotherUsers) {
+      // Its lease runs out by itself.
+    }
+  }
+
+  /** Ends the attempt of a copy that the walk has come to, unless it is of this run. */
+  void clear(Entry copy, Attempt attempt) throws IOException, InterruptedException {
+    if (!attempt.run().equals(run)) {
+      attempt.end(fs, List.of(Place.beside(copy)), copy.status().getOwner());
+    }
+  }
+
+  /** Empties and removes a directory that release 0.2 has left. */
+  void clearOld(Place folder) throws IOException, InterruptedException {
+    String name = folder.name().substring(folder.name().lastIndexOf('/') + 1);
+    if (clear(folder, "", copy -> Attempt.parseOld(name, copy), attempt -> true)) {
+      removeIfEmpty(folder);
+    }
   }
 
   /**
-   * Ends these attempts, and removes the directory if that empties it.
-   *
-   * @return whether there was a directory
+   * Ends the attempts in the depot that cannot be those of a run on other trees, and removes it if
+   * that empties it. No work of this run may be under way.
    */
-  boolean clear(Predicate<String> attempts) throws IOException {
-    DirectoryListing listing = client.listPaths(directory, HdfsFileStatus.EMPTY_NAME);
-    if (listing == null) {
-      return false;
+  void sweep() throws IOException, InterruptedException {
+    Choice leftOver =
+        attempt ->
+            attempt.scope().equals(scope)
+                || attempt.began() < Time.now() - ABANDONED.toMillis()
+                || Inode.of(fs, attempt.file()).status() == null;
+    if (superuser && clear(DEPOT, "", Attempt::parse, leftOver)) {
+      removeIfEmpty(DEPOT);
     }
-    for (HdfsFileStatus copy : listing.getPartialListing()) {
-      String attempt = copy.getLocalName().replace(ENDED, "");
-      if (attempt.matches("[0-9a-f-]{36}_[0-9a-f-]{36}") && attempts.test(attempt)) {
-        end(attempt, !attempt.equals(copy.getLocalName()));
+  }
+
+  private interface Choice {
+    boolean takes(Attempt attempt) throws IOException;
+  }
+
+  /** Returns whether the place is there. */
+  private boolean clear(
+      Place place, String prefix, Function<String, Optional<Attempt>> parser, Choice choice)
+      throws IOException, InterruptedException {
+    byte[] after = prefix.getBytes(StandardCharsets.UTF_8);
+    for (boolean more = true; more; ) {
+      DirectoryListing page;
+      try {
+        page = client.listPaths(place.address(), after);
+      } catch (FileNotFoundException gone) {
+        page = null;
       }
-    }
-    try {
-      client.delete(directory, /* recursive= */ false);
-    } catch (PathIsNotEmptyDirectoryException anotherAttemptIsAtWork) {
-      // That one removes it.
+      if (page == null) {
+        return false;
+      }
+      for (HdfsFileStatus copy : page.getPartialListing()) {
+        if (!copy.getLocalName().startsWith(prefix)) {
+          return true;
+        }
+        Optional<Attempt> attempt = parser.apply(copy.getLocalName());
+        if (attempt.isPresent() && !copy.isDirectory() && choice.takes(attempt.get())) {
+          attempt.get().end(fs, List.of(place), copy.getOwner());
+        }
+        after = copy.getLocalNameInBytes();
+      }
+      more = page.hasMore();
     }
     return true;
   }
 
-  private void end(String attempt, boolean renamed) throws IOException {
+  private void removeIfEmpty(Place place) throws IOException {
     try {
-      if (!renamed) {
-        client.rename(copyOf(attempt), copyOf(attempt) + ENDED, Options.Rename.NONE);
-      }
-    } catch (FileNotFoundException swappedOrEndedMeanwhile) {
-      return;
-    }
-    releaseLease(attempt);
-    client.delete(copyOf(attempt) + ENDED, /* recursive= */ false);
-  }
-
-  /** Closes the file if this attempt holds it open, or the one that its id has led to instead. */
-  void releaseLease(String attempt) throws IOException {
-    HdfsLocatedFileStatus open;
-    try {
-      open = client.getLocatedFileInfo(file.path(), /* needBlockToken= */ false);
-    } catch (FileNotFoundException gone) {
-      return;
-    }
-    if (open == null || open.isDirectory() || !open.getLocatedBlocks().isUnderConstruction()) {
-      return;
-    }
-    Inode held = new Inode(client, open.getFileId());
-    LocatedBlock last = open.getLocatedBlocks().getLastLocatedBlock();
-    try {
-      client
-          .getNamenode()
-          .complete(
-              held.path(), PREFIX + attempt, last == null ? null : last.getBlock(), held.id());
-    } catch (RemoteException e) {
-      if (e.getClassName().endsWith("LeaseExpiredException")) {
-        return;
-      }
-      throw e;
-    }
-    // Closing counts as a modification. A writer that has come and gone since must keep its own.
-    HdfsFileStatus closed = held.status();
-    if (closed != null && closed.getLen() == open.getLen()) {
-      client.setTimes(held.path(), open.getModificationTime(), -1);
+      client.delete(place.address(), /* recursive= */ false);
+    } catch (PathIsNotEmptyDirectoryException | FileNotFoundException anotherRunIsAtWork) {
+      // That one removes it.
     }
   }
 }

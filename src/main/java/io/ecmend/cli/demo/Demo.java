@@ -3,11 +3,13 @@ package io.ecmend.cli.demo;
 import io.ecmend.cli.common.Exit;
 import io.ecmend.cli.common.Failure;
 import io.ecmend.cli.common.Hdfs;
+import io.ecmend.cli.common.Inode;
 import io.ecmend.cli.common.Payload;
 import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.common.Text;
 import io.ecmend.cli.common.Wait;
 import io.ecmend.cli.tree.Meter;
+import io.ecmend.cli.tree.Progress;
 import io.ecmend.cli.verify.FileCheck;
 import io.ecmend.cli.verify.GroupReport;
 import io.ecmend.hadoop.stripe.Replica;
@@ -18,13 +20,13 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 
 /**
  * Stores the same files under two policies, stops a DataNode, and measures the repairs.
@@ -188,8 +190,10 @@ final class Demo {
     }
     FileCheck check = new FileCheck();
     for (FileStatus file : fs.listStatus(directory(policy))) {
+      Inode inode =
+          new Inode(fs, ((HdfsFileStatus) file).getFileId(), file.getPath().toUri().getPath());
       List<GroupReport> faults =
-          check.faultsOf(fs, file.getPath(), new Meter(new LongAdder(), null));
+          check.faultsOf(inode, inode.blocks(), new Meter(new Progress(), null));
       if (!faults.isEmpty()) {
         faults.forEach(group -> group.lines().forEach(wait.console()::line));
         throw new Failure(

@@ -1,8 +1,10 @@
 package io.ecmend.cli.job;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import io.ecmend.cli.tree.Entry;
 import io.ecmend.cli.tree.Report;
 import io.ecmend.cli.tree.Run;
+import io.ecmend.cli.tree.Stamp;
 import io.ecmend.cli.tree.Walk;
 import java.io.Closeable;
 import java.io.IOException;
@@ -12,17 +14,20 @@ import java.util.Comparator;
 import java.util.List;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.io.LongWritable;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.io.NullWritable;
 import org.apache.hadoop.io.SequenceFile;
 import org.apache.hadoop.io.Text;
 
 /**
- * Deals the files out to one list for each task, each file to the list with the fewest bytes. An
- * item is a path, with the time of its directory.
+ * Deals the files out to one list for each task, each file to the list with the fewest bytes. The
+ * directories' stamps go in a list of their own, for when the job is over.
  */
 final class Shares implements Walk.Sink, Closeable {
   /** A file costs its calls to the NameNode too. */
   private static final long BYTES_FOR_A_FILE = 1 << 20;
+
+  private static final ObjectMapper JSON = new ObjectMapper();
 
   private static final class Share {
     final SequenceFile.Writer list;
@@ -33,37 +38,47 @@ final class Shares implements Walk.Sink, Closeable {
     }
   }
 
+  private record Stamped(int cluster, Stamp stamp) {}
+
   private final Run run;
   private final FileSystem fs;
-  private final Path directory;
+  private final Path folder;
   private final int most;
   private final List<Share> shares = new ArrayList<>();
+  private final List<DistributedFileSystem> clusters;
+  private final SequenceFile.Writer stamps;
   private long bytes;
 
-  Shares(Run run, FileSystem fs, Path directory, int most) {
+  Shares(Run run, FileSystem fs, Path folder, int most) throws IOException {
     this.run = run;
     this.fs = fs;
-    this.directory = directory;
+    this.folder = folder;
     this.most = most;
+    clusters = run.clusters();
+    stamps = create("stamps");
+  }
+
+  /** The name of a task's list. */
+  static String nameOf(int share) {
+    return "share-" + share;
+  }
+
+  private SequenceFile.Writer create(String name) throws IOException {
+    return SequenceFile.createWriter(
+        run.conf,
+        SequenceFile.Writer.file(fs.makeQualified(new Path(folder, name))),
+        SequenceFile.Writer.keyClass(NullWritable.class),
+        SequenceFile.Writer.valueClass(Text.class),
+        SequenceFile.Writer.compression(SequenceFile.CompressionType.NONE));
   }
 
   @Override
   public void file(Entry file) throws IOException {
     if (shares.size() < most) {
-      Path list = fs.makeQualified(new Path(directory, "share-" + shares.size()));
-      shares.add(
-          new Share(
-              SequenceFile.createWriter(
-                  run.conf,
-                  SequenceFile.Writer.file(list),
-                  SequenceFile.Writer.keyClass(Text.class),
-                  SequenceFile.Writer.valueClass(LongWritable.class),
-                  SequenceFile.Writer.compression(SequenceFile.CompressionType.NONE))));
+      shares.add(new Share(create("in/" + nameOf(shares.size()))));
     }
     Share lightest = Collections.min(shares, Comparator.comparingLong(share -> share.weight));
-    lightest.list.append(
-        new Text(file.status().getPath().toUri().toString()),
-        new LongWritable(file.parentModified()));
+    lightest.list.append(NullWritable.get(), new Text(Item.of(file).text()));
     lightest.weight += run.chore.weight(file) + BYTES_FOR_A_FILE;
     bytes += file.status().getLen();
   }
@@ -71,6 +86,23 @@ final class Shares implements Walk.Sink, Closeable {
   @Override
   public void report(Report report) {
     run.add(report);
+  }
+
+  @Override
+  public void stamp(DistributedFileSystem cluster, Stamp stamp) throws IOException {
+    byte[] text = JSON.writeValueAsBytes(new Stamped(clusters.indexOf(cluster), stamp));
+    stamps.append(NullWritable.get(), new Text(text));
+  }
+
+  void restoreStamps() throws IOException, InterruptedException {
+    Path list = fs.makeQualified(new Path(folder, "stamps"));
+    try (SequenceFile.Reader reader =
+        new SequenceFile.Reader(run.conf, SequenceFile.Reader.file(list))) {
+      for (Text text = new Text(); reader.next(NullWritable.get(), text); ) {
+        Stamped next = JSON.readValue(text.toString(), Stamped.class);
+        run.add(next.stamp.restore(clusters.get(next.cluster), run.outages));
+      }
+    }
   }
 
   int count() {
@@ -83,6 +115,7 @@ final class Shares implements Walk.Sink, Closeable {
 
   @Override
   public void close() throws IOException {
+    stamps.close();
     for (Share share : shares) {
       share.list.close();
     }

@@ -3,31 +3,37 @@ package io.ecmend.cli.job;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.ecmend.cli.common.Arguments;
 import io.ecmend.cli.common.Mounts;
+import io.ecmend.cli.tree.Chore;
 import io.ecmend.cli.tree.Crew;
 import io.ecmend.cli.tree.Entry;
+import io.ecmend.cli.tree.Outages;
 import io.ecmend.cli.tree.Progress;
 import io.ecmend.cli.tree.Report;
 import io.ecmend.cli.tree.TreeCommand;
-import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.net.URI;
 import java.util.Base64;
+import java.util.BitSet;
 import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.apache.hadoop.io.LongWritable;
+import org.apache.hadoop.hdfs.server.namenode.sps.Context;
 import org.apache.hadoop.io.NullWritable;
 import org.apache.hadoop.io.Text;
 import org.apache.hadoop.mapreduce.Mapper;
+import org.apache.hadoop.mapreduce.lib.input.FileSplit;
+import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.util.ReflectionUtils;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** A task: does the command's chore for the files of one list, and writes its report. */
-public final class TreeMapper extends Mapper<Text, LongWritable, NullWritable, Text> {
+/** A task: does the command's chore for the files of one list, and keeps a {@link Journal}. */
+public final class TreeMapper extends Mapper<NullWritable, Text, NullWritable, NullWritable> {
   static final String COMMAND = "ecmend.job.command";
   static final String WORDS = "ecmend.job.words";
   static final String RUN = "ecmend.job.run";
@@ -39,13 +45,13 @@ public final class TreeMapper extends Mapper<Text, LongWritable, NullWritable, T
     BYTES_DONE
   }
 
+  private static final Logger LOG = LoggerFactory.getLogger(TreeMapper.class);
   private static final ObjectMapper JSON = new ObjectMapper();
 
   /** Called by Hadoop. */
   public TreeMapper() {}
 
   @Override
-  @SuppressWarnings("FutureReturnValueIgnored") // It only shows that the task lives.
   public void run(Context context) throws IOException, InterruptedException {
     Configuration conf = context.getConfiguration();
     TreeCommand command =
@@ -53,41 +59,67 @@ public final class TreeMapper extends Mapper<Text, LongWritable, NullWritable, T
     String[] words = JSON.readValue(Base64.getDecoder().decode(conf.get(WORDS)), String[].class);
     Arguments arguments = new Arguments(command.syntax(), List.of(words));
     long limit = TreeCommand.bandwidth(arguments);
-    Report report = Report.empty();
     Progress progress = new Progress();
+    Crew.Terms terms =
+        new Crew.Terms(
+            TreeCommand.threads(arguments),
+            limit == 0 ? 0 : Math.max(1, limit / conf.getInt(TASKS, 1)),
+            progress,
+            new Outages(TreeCommand.outage(arguments), LOG::warn, progress::pulse));
+    ScheduledExecutorService timer = showLife(context, progress);
+    try (Mounts mounts = new Mounts(conf)) {
+      work(context, mounts, command.chore(arguments, conf, conf.get(RUN)), terms);
+    } finally {
+      timer.shutdownNow();
+    }
+  }
+
+  private static void work(Context context, Mounts mounts, Chore chore, Crew.Terms terms)
+      throws IOException, InterruptedException {
+    Path list = ((FileSplit) context.getInputSplit()).getPath();
+    Path folder = list.getParent().getParent();
+    FileSystem home = mounts.clusterOf(folder);
+    int attempt = context.getTaskAttemptID().getId();
+    BitSet done = Journal.read(home, folder, list.getName(), report -> {});
+    try (Journal journal = new Journal(home, folder, list.getName(), attempt);
+        Crew crew = new Crew(chore, terms, (file, report) -> {})) {
+      for (int index = 0; context.nextKeyValue(); index++) {
+        if (!done.get(index)) {
+          Item item = Item.parse(context.getCurrentValue().toString());
+          DistributedFileSystem fs = mounts.clusterOf(item.path());
+          try {
+            Entry file = terms.outages().lookUp(fs, () -> item.find(fs));
+            if (file != null) {
+              crew.file(file, /* repeat= */ attempt > 0, journal.logOf(index));
+            }
+          } catch (AccessControlException e) {
+            Report failure = Report.empty();
+            failure.note(
+                Report.ERROR, item.path().toUri().getPath(), String.valueOf(e.getMessage()));
+            journal.logOf(index).done(failure);
+          }
+        }
+      }
+      crew.finish();
+    }
+  }
+
+  /** Says nothing while the work hangs, so that the job's master ends the task and repeats it. */
+  @SuppressWarnings("FutureReturnValueIgnored") // It is no part of the result.
+  private static ScheduledExecutorService showLife(Context context, Progress progress) {
     ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
+    AtomicLong seen = new AtomicLong();
     timer.scheduleAtFixedRate(
         () -> {
-          context.getCounter(Count.BYTES_DONE).setValue(progress.done());
-          context.progress();
+          long pulses = progress.pulses();
+          if (seen.getAndSet(pulses) != pulses) {
+            context.getCounter(Count.BYTES_DONE).setValue(progress.done());
+            context.progress();
+          }
         },
         1,
         1,
         TimeUnit.SECONDS);
-    try (Mounts mounts = new Mounts(conf);
-        Crew crew =
-            new Crew(
-                command.chore(arguments, conf, conf.get(RUN)),
-                TreeCommand.threads(arguments),
-                limit == 0 ? 0 : Math.max(1, limit / conf.getInt(TASKS, 1)),
-                progress,
-                (file, part) -> report.merge(part, command.mostNotes()))) {
-      while (context.nextKeyValue()) {
-        Path path = new Path(URI.create(context.getCurrentKey().toString()));
-        DistributedFileSystem fs = mounts.clusterOf(path);
-        try {
-          FileStatus status = fs.getFileStatus(path);
-          if (!status.isDirectory()) {
-            crew.file(new Entry(fs, status, context.getCurrentValue().get()));
-          }
-        } catch (FileNotFoundException deletedSinceTheWalk) {
-          // Then nothing is left to do for it.
-        }
-      }
-      crew.finish();
-    } finally {
-      timer.shutdownNow();
-    }
-    context.write(NullWritable.get(), new Text(JSON.writeValueAsBytes(report)));
+    return timer;
   }
 }

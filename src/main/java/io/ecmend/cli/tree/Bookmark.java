@@ -20,9 +20,13 @@ public final class Bookmark {
   /**
    * The file's contents.
    *
-   * @param last the last file that is done, as are all before it in the walk
+   * @param last the last file that is done, as are all before it in the walk; {@link #END} once
+   *     only the paths that have failed are left
    */
   record Saved(List<String> trees, String last, long bytes, Report report) {}
+
+  /** It lies in no tree, and so comes after all. */
+  private static final String END = "end";
 
   private final @Nullable Path file;
   private List<String> trees = List.of();
@@ -30,6 +34,8 @@ public final class Bookmark {
   /** Where the earlier run stopped; null once the walk is past that. */
   private @Nullable String stop;
 
+  private boolean beganAtEnd;
+  private boolean atEnd;
   private long bytes;
   private long savedAt = System.nanoTime() - SAVE_NANOS;
 
@@ -54,6 +60,7 @@ public final class Bookmark {
       throw Failure.usage(file + " belongs to a run on other paths; remove it, or name another");
     }
     stop = saved.last;
+    beganAtEnd = saved.last.equals(END);
     bytes = saved.bytes;
     return saved.report;
   }
@@ -86,7 +93,7 @@ public final class Bookmark {
     return trees.size();
   }
 
-  private static boolean isIn(String name, String directory) {
+  static boolean isIn(String name, String directory) {
     return name.startsWith(directory.endsWith("/") ? directory : directory + "/");
   }
 
@@ -108,17 +115,41 @@ public final class Bookmark {
   /** Notes that the report now covers this file and all before it. */
   void advance(Entry done, Report report) throws IOException {
     bytes += done.status().getLen();
-    if (file != null && System.nanoTime() - savedAt >= SAVE_NANOS) {
-      Path next = file.resolveSibling(file.getFileName() + ".new");
-      JSON.writeValue(next.toFile(), new Saved(trees, name(done), bytes, report));
-      Files.move(next, file, StandardCopyOption.ATOMIC_MOVE);
-      savedAt = System.nanoTime();
+    if (!atEnd && System.nanoTime() - savedAt >= SAVE_NANOS) {
+      save(name(done), report);
     }
   }
 
-  void finish() throws IOException {
-    if (file != null) {
+  /** Notes that the walk is over. Paths that come from now on are tried again, out of order. */
+  void reachEnd(Report report) throws IOException {
+    stop = null;
+    atEnd = true;
+    save(END, report);
+  }
+
+  /**
+   * Keeps the file if paths have failed, and returns whether it did. A run that had only such paths
+   * to do removes it, so that a path that always fails cannot keep a regular check from starting
+   * anew.
+   */
+  boolean finish(Report report) throws IOException {
+    if (file == null) {
+      return false;
+    }
+    if (report.get(Report.ERROR) == 0 || beganAtEnd) {
       Files.deleteIfExists(file);
+      return false;
+    }
+    save(END, report);
+    return true;
+  }
+
+  private void save(String last, Report report) throws IOException {
+    if (file != null) {
+      Path next = file.resolveSibling(file.getFileName() + ".new");
+      JSON.writeValue(next.toFile(), new Saved(trees, last, bytes, report));
+      Files.move(next, file, StandardCopyOption.ATOMIC_MOVE);
+      savedAt = System.nanoTime();
     }
   }
 }

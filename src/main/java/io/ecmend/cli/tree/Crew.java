@@ -1,16 +1,21 @@
 package io.ecmend.cli.tree;
 
+import io.ecmend.cli.common.Failure;
 import io.ecmend.cli.common.Text;
 import java.io.IOException;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.util.DataTransferThrottler;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.ThreadFactoryBuilder;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
@@ -28,29 +33,57 @@ public class Crew implements Walk.Sink, AutoCloseable {
     void finished(@Nullable Entry file, Report report) throws IOException;
   }
 
-  private record Pending(@Nullable Entry file, Future<Report> report) {}
+  /** A record of the work on one file that outlives this process. */
+  public interface Log extends Visit.Deeds {
+    /** Called as soon as the work is over, in its own thread. */
+    void done(Report report) throws IOException;
+  }
+
+  /**
+   * How the work is done.
+   *
+   * @param bytesPerSecond 0 for no limit
+   */
+  public record Terms(int threads, long bytesPerSecond, Progress progress, Outages outages) {}
+
+  /** What belongs to no file is done by the feeding thread, in its turn. */
+  private record Pending(@Nullable Entry file, Future<Report> report) {
+    boolean isDue() {
+      return file == null || report.isDone();
+    }
+  }
 
   private final Chore chore;
   private final Progress progress;
+  private final Outages outages;
   private final Listener listener;
   private final @Nullable DataTransferThrottler throttler;
   private final ExecutorService threads;
   private final Deque<Pending> pending = new ArrayDeque<>();
 
-  /** Takes a limit of 0 for none. */
-  public Crew(Chore chore, int threads, long bytesPerSecond, Progress progress, Listener listener) {
+  /** Starts no work yet. */
+  public Crew(Chore chore, Terms terms, Listener listener) {
     this.chore = chore;
-    this.progress = progress;
+    this.progress = terms.progress;
+    this.outages = terms.outages;
     this.listener = listener;
-    this.throttler = bytesPerSecond > 0 ? new DataTransferThrottler(bytesPerSecond) : null;
+    this.throttler =
+        terms.bytesPerSecond > 0 ? new DataTransferThrottler(terms.bytesPerSecond) : null;
     this.threads =
         Executors.newFixedThreadPool(
-            threads, new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-%d").build());
+            terms.threads,
+            new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-%d").build());
   }
 
   @Override
   public final void file(Entry file) throws IOException, InterruptedException {
-    pending.addLast(new Pending(file, threads.submit(() -> work(file))));
+    file(file, /* repeat= */ false, null);
+  }
+
+  /** The same for a task, of which an earlier attempt may have come to this file. */
+  public final void file(Entry file, boolean repeat, @Nullable Log log)
+      throws IOException, InterruptedException {
+    pending.addLast(new Pending(file, threads.submit(() -> work(file, repeat, log))));
     drain(WINDOW);
   }
 
@@ -60,30 +93,72 @@ public class Crew implements Walk.Sink, AutoCloseable {
     drain(WINDOW);
   }
 
+  @Override
+  public final void stamp(DistributedFileSystem fs, Stamp stamp)
+      throws IOException, InterruptedException {
+    pending.addLast(new Pending(null, new FutureTask<>(() -> stamp.restore(fs, outages))));
+    drain(WINDOW);
+  }
+
   /** Waits for all that has been handed in. */
   public final void finish() throws IOException, InterruptedException {
     drain(0);
   }
 
-  private Report work(Entry file) throws InterruptedException {
+  private Report work(Entry file, boolean repeat, @Nullable Log log)
+      throws IOException, InterruptedException {
+    Meter meter = new Meter(progress, throttler);
     Report report = Report.empty();
-    Meter meter = new Meter(progress.worked, throttler);
+    List<Report.Note> deeds = new ArrayList<>();
+    Visit.Deeds announcer =
+        deed -> {
+          if (log != null) {
+            log.announce(deed);
+          }
+          deeds.add(deed);
+        };
     try {
-      chore.visit(file, report, meter);
+      Report whole =
+          outages.outlast(
+              file.fs(),
+              again -> {
+                deeds.forEach(report::note);
+                deeds.clear();
+                Visit visit = new Visit(Report.empty(), meter, outages, repeat || again, announcer);
+                chore.visit(file, visit);
+                return visit.report();
+              });
+      report.merge(whole, Integer.MAX_VALUE);
+    } catch (Failure endsTheRun) {
+      throw endsTheRun;
     } catch (IOException | RuntimeException e) {
+      deeds.forEach(report::note);
       report.note(Report.ERROR, file.path(), Text.reason(e));
+    }
+    if (Thread.currentThread().isInterrupted()) {
+      throw new InterruptedException();
+    }
+    if (log != null) {
+      log.done(report);
     }
     progress.passed.add(file.status().getLen() - meter.counted());
     progress.files.increment();
+    progress.pulse();
     return report;
   }
 
   private void drain(int keep) throws IOException, InterruptedException {
-    while (!pending.isEmpty() && (pending.size() > keep || pending.getFirst().report.isDone())) {
+    while (!pending.isEmpty() && (pending.size() > keep || pending.getFirst().isDue())) {
       Pending first = pending.removeFirst();
+      if (first.file == null && first.report instanceof FutureTask<Report> task) {
+        task.run();
+      }
       try {
         listener.finished(first.file, first.report.get());
       } catch (ExecutionException e) {
+        if (e.getCause() instanceof Failure failure) {
+          throw failure;
+        }
         throw new IOException(Text.reason(Objects.requireNonNullElse(e.getCause(), e)), e);
       }
     }

@@ -16,6 +16,7 @@ public final class Progress {
   final LongAdder passed = new LongAdder();
   final LongAdder files = new LongAdder();
 
+  private final LongAdder pulses = new LongAdder();
   private final long began = System.nanoTime();
   private volatile long total = -1;
 
@@ -36,6 +37,16 @@ public final class Progress {
     } catch (IOException | RuntimeException noEstimateThen) {
       total = -1;
     }
+  }
+
+  /** Notes a sign of life. */
+  public void pulse() {
+    pulses.increment();
+  }
+
+  /** Stands still only while the work hangs. */
+  public long pulses() {
+    return pulses.sum();
   }
 
   /** The bytes of the files that are dealt with, in part or whole. */

@@ -48,6 +48,13 @@ public record Report(Map<String, Long> counts, List<Note> notes) {
     notes.add(note);
   }
 
+  /** Takes a note back, with its count. */
+  void retract(Note note) {
+    if (notes.remove(note)) {
+      add(note.kind, -1);
+    }
+  }
+
   /** The notes of one kind that have been kept. */
   public List<Note> notesOf(String kind) {
     return notes.stream().filter(note -> note.kind.equals(kind)).toList();

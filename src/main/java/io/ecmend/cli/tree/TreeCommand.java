@@ -3,6 +3,7 @@ package io.ecmend.cli.tree;
 import io.ecmend.cli.common.Arguments;
 import io.ecmend.cli.common.Command;
 import io.ecmend.cli.common.Syntax.Option;
+import java.time.Duration;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 
@@ -16,6 +17,10 @@ public interface TreeCommand extends Command {
   /** A limit on reading. */
   Option BANDWIDTH =
       new Option("--bandwidth", "SIZE", "read no more a second in all, such as 100m");
+
+  /** How long to wait for a NameNode or a ticket. */
+  Option OUTAGE =
+      new Option("--outage", "DURATION", "wait so long for a NameNode or a ticket (default: 30m)");
 
   /** Whether to run as a job. */
   Option MAPREDUCE = new Option("--mapreduce", "", "run as a job on the cluster's YARN");
@@ -39,6 +44,14 @@ public interface TreeCommand extends Command {
   /** The value of {@link #THREADS}. */
   static int threads(Arguments arguments) {
     return arguments.value(THREADS).map(text -> Arguments.number(THREADS, text, 1, 256)).orElse(4);
+  }
+
+  /** The value of {@link #OUTAGE}. */
+  static Duration outage(Arguments arguments) {
+    return arguments
+        .value(OUTAGE)
+        .map(text -> Arguments.duration(OUTAGE, text))
+        .orElse(Duration.ofMinutes(30));
   }
 
   /** The value of {@link #BANDWIDTH}; 0 for no limit. */

@@ -1,19 +1,10 @@
 package io.ecmend.cli.tree;
 
-import io.ecmend.cli.common.Mounts;
 import io.ecmend.cli.common.Text;
-import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
-import java.util.stream.Collectors;
 import org.apache.hadoop.fs.FileStatus;
-import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.fs.RemoteIterator;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.apache.hadoop.hdfs.protocol.HdfsConstants;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +20,9 @@ public final class Walk {
     /** What the walk itself has to report. */
     void report(Report report) throws IOException, InterruptedException;
 
+    /** A directory's time, to restore once the work on all files so far is over. */
+    void stamp(DistributedFileSystem fs, Stamp stamp) throws IOException, InterruptedException;
+
     /** Whether an earlier run has dealt with this path and all below it. */
     default boolean isDone(Entry entry) {
       return false;
@@ -37,89 +31,102 @@ public final class Walk {
 
   private final Chore chore;
   private final Sink sink;
+  private final Outages outages;
 
   /** A walk that asks the chore before it enters a directory. */
-  public Walk(Chore chore, Sink sink) {
+  public Walk(Chore chore, Sink sink, Outages outages) {
     this.chore = chore;
     this.sink = sink;
+    this.outages = outages;
   }
 
-  /** What the operands match, without any match that lies in another. Failures go in the report. */
-  public static List<Entry> roots(Mounts mounts, List<String> operands, Report report) {
-    List<Entry> roots = new ArrayList<>();
-    for (String operand : operands) {
-      try {
-        for (FileStatus match : mounts.find(operand)) {
-          DistributedFileSystem fs = mounts.clusterOf(match.getPath());
-          roots.add(new Entry(fs, match, modified(fs, match.getPath().getParent())));
-        }
-      } catch (IOException | IllegalArgumentException e) {
-        report.note(Report.ERROR, operand, Text.reason(e));
-      }
+  /** Walks the trees. A directory that cannot be listed is an error, and the rest goes on. */
+  public void visit(List<Entry> trees) throws IOException, InterruptedException {
+    Stamper stamper = new Stamper();
+    for (Entry tree : trees) {
+      visit(tree, stamper);
     }
-    Set<Path> all = roots.stream().map(root -> root.status().getPath()).collect(Collectors.toSet());
-    Set<Path> taken = new HashSet<>();
-    roots.removeIf(
-        root -> liesIn(root.status().getPath(), all) || !taken.add(root.status().getPath()));
-    return roots;
+    stamper.handOver();
   }
 
-  /** A Router may have no directory above a mount point. To HDFS, a time of -1 changes nothing. */
-  private static long modified(DistributedFileSystem fs, @Nullable Path directory) {
-    try {
-      return directory == null ? -1 : fs.getFileStatus(directory).getModificationTime();
-    } catch (IOException e) {
-      return -1;
-    }
-  }
-
-  /** No listing leads into a snapshot. */
-  private static boolean liesIn(Path path, Set<Path> others) {
-    Path parent = path.getParent();
-    return parent != null
-        && !path.getName().equals(HdfsConstants.DOT_SNAPSHOT_DIR)
-        && (others.contains(parent) || liesIn(parent, others));
-  }
-
-  /** Walks one tree. A directory that cannot be listed is an error, and the rest goes on. */
-  public void visit(Entry entry) throws IOException, InterruptedException {
+  private void visit(Entry entry, Stamper stamper) throws IOException, InterruptedException {
     if (sink.isDone(entry)) {
       return;
     }
     if (!entry.status().isDirectory()) {
+      if (chore.replaces(entry)) {
+        stamper.before(entry);
+      }
       sink.file(entry);
+    } else if (!JobFolder.isOne(entry.name())) {
+      descend(entry);
+    }
+  }
+
+  private void descend(Entry entry) throws IOException, InterruptedException {
+    Report report = Report.empty();
+    Listing listing = null;
+    Chore.Verdict verdict = Chore.Verdict.SKIP;
+    try {
+      listing = Listing.of(entry, outages);
+      if (listing != null) {
+        Entry now = listing.directory();
+        verdict = outages.outlast(now.fs(), repeat -> chore.enter(now, report, outages));
+      }
+    } catch (IOException e) {
+      report.note(Report.ERROR, entry.path(), Text.reason(e));
+    }
+    sink.report(report);
+    if (listing == null || verdict == Chore.Verdict.SKIP) {
       return;
     }
-    Report report = Report.empty();
-    RemoteIterator<FileStatus> children = open(entry, report);
-    sink.report(report);
-    for (FileStatus child; children != null && (child = next(entry, children)) != null; ) {
-      visit(new Entry(entry.fs(), child, entry.status().getModificationTime()));
+    Entry.Parent parent =
+        Entry.Parent.of(
+            listing.directory().status(), verdict == Chore.Verdict.SPARE, Entry.Role.LISTED);
+    Stamper stamper = new Stamper();
+    for (FileStatus child; (child = next(listing)) != null; ) {
+      visit(new Entry(entry.fs(), child, parent, listing.directory().moved()), stamper);
     }
+    stamper.handOver();
   }
 
-  private @Nullable RemoteIterator<FileStatus> open(Entry directory, Report report) {
+  private @Nullable FileStatus next(Listing listing) throws IOException, InterruptedException {
     try {
-      return chore.enter(directory, report)
-          ? directory.fs().listStatusIterator(directory.status().getPath())
-          : null;
-    } catch (FileNotFoundException deletedMeanwhile) {
-      return null;
-    } catch (IOException e) {
-      report.note(Report.ERROR, directory.path(), Text.reason(e));
-      return null;
-    }
-  }
-
-  private @Nullable FileStatus next(Entry directory, RemoteIterator<FileStatus> children)
-      throws IOException, InterruptedException {
-    try {
-      return children.hasNext() ? children.next() : null;
+      return listing.next();
     } catch (IOException e) {
       Report report = Report.empty();
-      report.note(Report.ERROR, directory.path(), "not listed to its end: " + Text.reason(e));
+      report.note(
+          Report.ERROR, listing.directory().path(), "not listed to its end: " + Text.reason(e));
       sink.report(report);
       return null;
+    }
+  }
+
+  /** Stamps the directory of a row of files, before the first of them is replaced. */
+  private final class Stamper {
+    private @Nullable Entry first;
+    private @Nullable Stamp stamp;
+
+    void before(Entry file) throws IOException, InterruptedException {
+      if (first != null
+          && first.fs().equals(file.fs())
+          && first.parent().id() == file.parent().id()) {
+        return;
+      }
+      handOver();
+      first = file;
+      String directory = file.status().getPath().getParent().toUri().getPath();
+      try {
+        stamp = Stamp.of(file.fs(), file.parent().id(), directory, outages);
+      } catch (IOException mayNotBeListed) {
+        stamp = null;
+      }
+    }
+
+    void handOver() throws IOException, InterruptedException {
+      if (first != null && stamp != null) {
+        sink.stamp(first.fs(), stamp);
+      }
     }
   }
 }

@@ -4,9 +4,10 @@ import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.convert.Target;
 import io.ecmend.cli.tree.Chore;
 import io.ecmend.cli.tree.Entry;
-import io.ecmend.cli.tree.Meter;
+import io.ecmend.cli.tree.Outages;
 import io.ecmend.cli.tree.Report;
 import io.ecmend.cli.tree.Snapshots;
+import io.ecmend.cli.tree.Visit;
 import io.ecmend.figures.Figures;
 import java.io.FileNotFoundException;
 import java.io.IOException;
@@ -55,7 +56,7 @@ final class Census implements Chore {
       try {
         FileStatus status = tree.fs().getFileStatus(new Path(null, null, view));
         if (newer.putIfAbsent(name(tree.fs(), view), last == null ? "" : last) == null) {
-          snapshots.add(new Entry(tree.fs(), status, 0));
+          snapshots.add(Entry.tree(tree.fs(), status));
         }
         last = view;
       } catch (FileNotFoundException notThereThen) {
@@ -76,20 +77,20 @@ final class Census implements Chore {
   }
 
   @Override
-  public boolean enter(Entry directory, Report report) throws IOException {
+  public Verdict enter(Entry directory, Report report, Outages outages) throws IOException {
     if (!Snapshots.contains(directory.path())) {
       if (directory.status().isSnapshotEnabled()) {
         addSnapshotsOf(directory);
       }
-      ErasureCodingPolicy policy =
-          directory.fs().getClient().getErasureCodingPolicy(directory.path());
+      ErasureCodingPolicy policy = directory.hdfs().getErasureCodingPolicy();
       report.add(DIRECTORIES + " " + new Target(policy).name(), 1);
     }
-    return true;
+    return Verdict.ENTER;
   }
 
   @Override
-  public void visit(Entry entry, Report report, Meter meter) throws IOException {
+  public void visit(Entry entry, Visit visit) throws IOException {
+    Report report = visit.report();
     HdfsFileStatus file = (HdfsFileStatus) entry.status();
     boolean inSnapshot = Snapshots.contains(entry.path());
     if (file.isSymlink() || (inSnapshot && isCountedElsewhere(entry, file.getFileId()))) {
@@ -106,12 +107,12 @@ final class Census implements Chore {
     report.add(IN_SNAPSHOTS + policy, inSnapshot ? stored : 0);
     report.add(IN_TRASH + policy, !inSnapshot && entry.path().contains("/.Trash/") ? stored : 0);
 
-    boolean stays =
-        target.matches(now.policy()) || target.wastesSpaceOn(length, file.getBlockSize());
+    boolean stays = target.matches(now.policy()) || target.gainsNothingOn(file);
     long after =
         stays
             ? stored
-            : target.space(length, file.getBlockSize(), entry.fs().getDefaultReplication());
+            : target.space(
+                length, file.getBlockSize(), entry.fs().getServerDefaults().getReplication());
     report.add(STORED_AFTER + policy, after);
     report.add(REPAIR_AFTER + policy, repair(stays ? now : target, length, after));
   }

@@ -20,9 +20,11 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.ToLongFunction;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.ContentSummary;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
@@ -54,6 +56,8 @@ public final class UsageCommand implements TreeCommand {
 
   record Omission(String path, String reason) {}
 
+  private record Count(Summary summary, boolean mayHaveMissed) {}
+
   /** The JSON. */
   record Summary(
       List<Row> policies,
@@ -75,7 +79,7 @@ public final class UsageCommand implements TreeCommand {
         death, now and after a conversion, and says whether anything there needs ecmend. It reads no
         data. Exits with 3 if a path could not be counted.
         """,
-        List.of(POLICY, THREADS, Syntax.JSON),
+        List.of(POLICY, THREADS, OUTAGE, Syntax.JSON),
         /* usesCluster= */ true,
         "ecmend usage /");
   }
@@ -101,25 +105,57 @@ public final class UsageCommand implements TreeCommand {
 
   @Override
   public Exit run(Arguments arguments, Console console) throws IOException, InterruptedException {
+    Count count = count(arguments, console);
+    if (count.mayHaveMissed) {
+      console.progress("The trees changed during the count, so they are counted once more.");
+      count = count(arguments, console);
+    }
+    if (arguments.has(Syntax.JSON)) {
+      console.json(count.summary);
+    } else {
+      print(count.summary, console);
+    }
+    return count.summary.errors.isEmpty() ? Exit.OK : Exit.ERROR;
+  }
+
+  private Count count(Arguments arguments, Console console)
+      throws IOException, InterruptedException {
     try (Run run = new Run(this, arguments, console)) {
       Census census = (Census) run.chore;
-      List<Entry> trees = new ArrayList<>(run.roots());
+      List<Entry> trash = new ArrayList<>();
       for (Entry root : run.roots()) {
         if (!Snapshots.contains(root.path())) {
           census.addSnapshotsOf(root);
-          trees.addAll(inTrash(root, run));
+          trash.addAll(inTrash(root, run));
         }
       }
-      run.walk(trees, new Bookmark(null));
+      run.walk(run.roots(), new Bookmark(null));
+      long walked = sum(run.report, Census.FILES) + sum(run.report, Census.DIRECTORIES);
+      run.walk(trash, new Bookmark(null));
       run.walk(census.takeSnapshots(), new Bookmark(null));
       Summary summary = summary(run, target(arguments));
-      if (arguments.has(Syntax.JSON)) {
-        console.json(summary);
-      } else {
-        print(summary, console);
-      }
-      return summary.errors.isEmpty() ? Exit.OK : Exit.ERROR;
+      boolean allClear = !summary.needsEcmend && summary.errors.isEmpty();
+      return new Count(summary, allClear && walked != entriesIn(run.roots()));
     }
+  }
+
+  /** By the NameNode's own count. No walk sees what moves from ahead of it to behind it. */
+  private static long entriesIn(List<Entry> trees) throws IOException {
+    long entries = 0;
+    for (Entry tree : trees) {
+      ContentSummary all = tree.fs().getContentSummary(tree.status().getPath());
+      entries += all.getFileCount() - all.getSnapshotFileCount();
+      entries += all.getDirectoryCount() - all.getSnapshotDirectoryCount();
+    }
+    return entries;
+  }
+
+  /** A figure over all policies. */
+  private static long sum(Report report, String figure) {
+    return report.counts().entrySet().stream()
+        .filter(count -> count.getKey().startsWith(figure + " "))
+        .mapToLong(Map.Entry::getValue)
+        .sum();
   }
 
   /**
@@ -141,7 +177,7 @@ public final class UsageCommand implements TreeCommand {
         for (FileStatus checkpoint : fs.listStatus(trash.getPath())) {
           Path there = new Path(null, null, checkpoint.getPath().toUri().getPath() + root.path());
           if (checkpoint.isDirectory() && fs.exists(there)) {
-            found.add(new Entry(fs, fs.getFileStatus(there), 0));
+            found.add(Entry.tree(fs, fs.getFileStatus(there)));
           }
         }
       } catch (AccessControlException e) {
@@ -173,14 +209,12 @@ public final class UsageCommand implements TreeCommand {
               count.applyAsLong(Census.IN_TRASH),
               count.applyAsLong(Census.DIRECTORIES)));
     }
-    ToLongFunction<String> sum =
-        figure -> names.stream().mapToLong(n -> report.get(figure + " " + n)).sum();
     int nodes = dataNodes(run);
     return new Summary(
         rows,
-        cost(sum.applyAsLong(Census.STORED), sum.applyAsLong(Census.REPAIR), nodes),
+        cost(sum(report, Census.STORED), sum(report, Census.REPAIR), nodes),
         target.name(),
-        cost(sum.applyAsLong(Census.STORED_AFTER), sum.applyAsLong(Census.REPAIR_AFTER), nodes),
+        cost(sum(report, Census.STORED_AFTER), sum(report, Census.REPAIR_AFTER), nodes),
         names.stream().anyMatch(UsageCommand::needsEcmend),
         report.notes().stream().map(note -> new Omission(note.path(), note.text())).toList());
   }
@@ -198,7 +232,7 @@ public final class UsageCommand implements TreeCommand {
   /** Zero if the user may not ask. */
   private static int dataNodes(Run run) throws IOException {
     Set<String> nodes = new HashSet<>();
-    for (DistributedFileSystem fs : run.roots().stream().map(Entry::fs).distinct().toList()) {
+    for (DistributedFileSystem fs : run.clusters()) {
       List<DatanodeInfo> live = Hdfs.liveDataNodes(fs);
       if (live == null) {
         return 0;

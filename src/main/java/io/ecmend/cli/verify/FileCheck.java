@@ -1,11 +1,13 @@
 package io.ecmend.cli.verify;
 
 import io.ecmend.cli.common.Hdfs;
+import io.ecmend.cli.common.Inode;
 import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.tree.Meter;
 import io.ecmend.cli.verify.GroupReport.Fault;
 import io.ecmend.hadoop.health.Backoff;
 import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.kernel.Kernel;
 import java.io.IOException;
@@ -13,7 +15,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
@@ -32,16 +33,47 @@ public final class FileCheck {
 
   private record Room(String policy, StripeCheck stripes) {}
 
+  /** One block group of a file, as the NameNode has last listed it. */
+  static final class Group {
+    final Inode file;
+    private final LocatedBlocks located;
+    private final int index;
+
+    Group(Inode file, LocatedBlocks located, int index) {
+      this.file = file;
+      this.located = located;
+      this.index = index;
+    }
+
+    BlockGroup blocks() {
+      return Hdfs.group(located.get(index), located.getErasureCodingPolicy());
+    }
+
+    ScanTransport transport(Meter meter) {
+      return new ScanTransport(file.fs(), (LocatedStripedBlock) located.get(index), meter);
+    }
+
+    /** Asks the NameNode again. */
+    BlockGroup relocate() throws IOException {
+      LocatedBlocks now = file.blocks();
+      if (now.locatedBlockCount() <= index
+          || !now.get(index).getBlock().equals(located.get(index).getBlock())) {
+        throw new IOException("it was replaced during the check");
+      }
+      located.getLocatedBlocks().set(index, now.get(index));
+      return blocks();
+    }
+  }
+
   /** Knows nothing of any node yet. */
   public FileCheck() {}
 
   /** What is wrong with a closed file under a codec that ecmend has. */
-  public List<GroupReport> faultsOf(DistributedFileSystem fs, Path file, Meter meter)
+  public List<GroupReport> faultsOf(Inode file, LocatedBlocks located, Meter meter)
       throws IOException {
-    LocatedBlocks located = Hdfs.locate(fs, file);
     List<GroupReport> faults = new ArrayList<>();
     for (int index = 0; index < located.locatedBlockCount(); index++) {
-      GroupReport report = check(fs, file, located, index, meter);
+      GroupReport report = check(new Group(file, located, index), Set.of(), meter);
       if (!report.flawless()) {
         faults.add(report);
       }
@@ -50,20 +82,17 @@ public final class FileCheck {
   }
 
   /** Checks one group, from new locations if some replica cannot be read at those given. */
-  GroupReport check(
-      DistributedFileSystem fs, Path file, LocatedBlocks located, int index, Meter meter)
-      throws IOException {
-    ErasureCodingPolicy policy = located.getErasureCodingPolicy();
-    LocatedStripedBlock block = (LocatedStripedBlock) located.get(index);
+  GroupReport check(Group group, Set<String> named, Meter meter) throws IOException {
+    DistributedFileSystem fs = group.file.fs();
     Backoff backoff = new Backoff(fs.getConf());
     for (boolean first = true; ; first = false) {
       GroupCheck check =
           new GroupCheck(
-              Hdfs.group(block, policy),
-              stripes(fs, policy),
-              new ScanTransport(fs, block, meter),
+              group.blocks(),
+              stripes(fs, group.blocks().policy()),
+              group.transport(meter),
               history);
-      GroupReport report = check.run(file.toUri().getPath());
+      GroupReport report = check.run(group.file.name(), named);
       List<String> unread =
           report.badBlocks().stream()
               .filter(bad -> bad.fault() == Fault.UNREADABLE)
@@ -77,20 +106,8 @@ public final class FileCheck {
         return report;
       }
       // Since the file was located, blocks may have moved and their tokens expired.
-      block = relocate(fs, file, block, index);
-      located.getLocatedBlocks().set(index, block);
+      group.relocate();
     }
-  }
-
-  /** The same group as the NameNode lists it now. */
-  static LocatedStripedBlock relocate(
-      DistributedFileSystem fs, Path file, LocatedStripedBlock block, int index)
-      throws IOException {
-    LocatedBlocks now = Hdfs.locate(fs, file);
-    if (now.locatedBlockCount() <= index || !now.get(index).getBlock().equals(block.getBlock())) {
-      throw new IOException("it was replaced during the check");
-    }
-    return (LocatedStripedBlock) now.get(index);
   }
 
   private StripeCheck stripes(DistributedFileSystem fs, ErasureCodingPolicy policy) {

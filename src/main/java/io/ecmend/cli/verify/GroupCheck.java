@@ -8,7 +8,6 @@ import io.ecmend.cli.verify.GroupReport.BadBlock;
 import io.ecmend.cli.verify.GroupReport.Fault;
 import io.ecmend.code.Code;
 import io.ecmend.code.Recoverability;
-import io.ecmend.code.Subsets;
 import io.ecmend.hadoop.fetch.GroupScan;
 import io.ecmend.hadoop.fetch.MissingChecksumsException;
 import io.ecmend.hadoop.fetch.Transport;
@@ -40,6 +39,8 @@ final class GroupCheck {
   private final History history;
   private final Map<Replica, BadBlock> bad = new LinkedHashMap<>();
   private final BitSet suspects = new BitSet();
+  private final BitSet nearest = new BitSet();
+  private final BitSet zeros = new BitSet();
   private boolean mayPass;
 
   GroupCheck(BlockGroup group, StripeCheck stripes, Transport transport, History history) {
@@ -54,9 +55,14 @@ final class GroupCheck {
     return mayPass;
   }
 
-  GroupReport run(String file) throws IOException {
+  /** Takes the names of blocks that are wrong by the operator's word, and judges the rest. */
+  GroupReport run(String file, Set<String> named) throws IOException {
+    group.replicas().stream()
+        .filter(replica -> named.contains(replica.block().getBlockName()))
+        .forEach(replica -> condemn(replica, Fault.ALTERED, "named with --block"));
     // A block that is being moved has two replicas, and a reader may get either.
     Set<Replica> unread = new HashSet<>(group.replicas());
+    unread.removeAll(bad.keySet());
     while (!unread.isEmpty()) {
       Map<Integer, Replica> chosen = new TreeMap<>();
       for (Replica replica : group.replicas()) {
@@ -115,8 +121,10 @@ final class GroupCheck {
       replicas.stream()
           .filter(replica -> blame.get().blocks().get(replica.index()))
           .forEach(replica -> condemn(replica, Fault.ALTERED, detail));
-    } else {
-      blame.ifPresent(unsure -> suspects.or(unsure.blocks()));
+    } else if (blame.isPresent()) {
+      suspects.or(blame.get().blocks());
+      nearest.or(blame.get().nearest());
+      zeros.or(blame.get().zeros());
     }
   }
 
@@ -158,7 +166,11 @@ final class GroupCheck {
       recoverable = false;
     } else if (suspects.isEmpty()) {
       recoverable = true;
-      margin = blocks.isEmpty() ? null : Integer.valueOf(margin(code, lost));
+      margin =
+          blocks.isEmpty()
+              ? null
+              : Integer.valueOf(
+                  Margin.of(code, Hdfs.storedBlocks(group), lost, code.parityBlocks()));
     }
     return new GroupReport(
         file,
@@ -166,23 +178,29 @@ final class GroupCheck {
         group.policy().getName(),
         blocks,
         suspects.stream().boxed().toList(),
+        candidates(),
         recoverable,
         margin);
   }
 
-  /** By the code's equations, where fsck takes any k blocks to be enough. */
-  private int margin(Code code, BitSet lost) {
-    int[] good = Hdfs.storedBlocks(group).stream().filter(block -> !lost.get(block)).toArray();
-    int most = code.parityBlocks() - lost.cardinality();
-    for (int more = 1; more <= most; more++) {
-      for (BitSet chosen : Subsets.ofSize(good.length, more)) {
-        BitSet all = (BitSet) lost.clone();
-        chosen.stream().forEach(i -> all.set(good[i]));
-        if (!Recoverability.isRecoverable(code, all)) {
-          return more - 1;
-        }
-      }
+  private List<GroupReport.Candidate> candidates() {
+    return group.replicas().stream()
+        .filter(replica -> suspects.get(replica.index()))
+        .sorted(Comparator.comparingInt(Replica::index))
+        .map(
+            replica ->
+                new GroupReport.Candidate(
+                    replica.index(),
+                    replica.block().getBlockName(),
+                    Jmx.name(replica.node()),
+                    hint(replica.index())))
+        .toList();
+  }
+
+  private String hint(int block) {
+    if (zeros.get(block)) {
+      return "it holds only zeros where the parity breaks";
     }
-    return most;
+    return nearest.get(block) ? "the smallest explanation, but too few blocks confirm it" : "";
   }
 }

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param suspects where parity does not match and the code cannot name the block: those that it may
  *     be
+ * @param candidates the same blocks, with what the operator needs to choose among them
  * @param recoverable whether the good blocks determine the data; null if it is unknown which are
  * @param margin how many more losses the group is sure to survive; null unless it is recoverable
  */
@@ -21,6 +22,7 @@ public record GroupReport(
     String policy,
     List<BadBlock> badBlocks,
     List<Integer> suspects,
+    List<Candidate> candidates,
     @Nullable Boolean recoverable,
     @Nullable Integer margin) {
 
@@ -50,6 +52,18 @@ public record GroupReport(
   public record BadBlock(
       int index, String block, @Nullable String dataNode, Fault fault, String detail) {}
 
+  /**
+   * A block that may be wrong.
+   *
+   * @param hint empty if nothing sets it apart
+   */
+  public record Candidate(int index, String block, String dataNode, String hint) {}
+
+  /** Whether some block's bytes do not fit the others. */
+  public boolean breaksParity() {
+    return !suspects.isEmpty() || badBlocks.stream().anyMatch(bad -> bad.fault == Fault.ALTERED);
+  }
+
   /** Whether every block is there and satisfies the code. */
   public boolean flawless() {
     return badBlocks.isEmpty() && suspects.isEmpty();
@@ -69,6 +83,12 @@ public record GroupReport(
       lines.add(
           "  parity does not match, and the code cannot tell which of blocks %s is wrong"
               .formatted(Text.join(suspects)));
+    }
+    for (Candidate one : candidates) {
+      lines.add(
+          "  block %d (%s) on %s: a candidate%s"
+              .formatted(
+                  one.index, one.block, one.dataNode, one.hint.isEmpty() ? "" : ": " + one.hint));
     }
     return lines;
   }

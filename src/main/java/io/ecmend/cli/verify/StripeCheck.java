@@ -1,5 +1,6 @@
 package io.ecmend.cli.verify;
 
+import io.ecmend.code.Code;
 import io.ecmend.code.Subsets;
 import io.ecmend.kernel.Kernel;
 import io.ecmend.kernel.Schedule;
@@ -9,13 +10,23 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** Checks the cells of one stripe against a code's equations, and finds the blocks at fault. */
 final class StripeCheck {
   private static final ByteBuffer ZEROS = ByteBuffer.allocateDirect(1 << 16);
 
+  /**
+   * The spare blocks that must agree with a verdict. With one, a block that was rebuilt from an
+   * altered block would outvote the last sound parity.
+   */
+  private static final int CONFIRMATIONS = 2;
+
+  private final Map<Witnesses, Boolean> confirmed = new HashMap<>();
   private final Planner planner;
   private final Kernel kernel;
   private final int blocks;
@@ -27,10 +38,18 @@ final class StripeCheck {
   /**
    * Who is to blame for a stripe that breaks the equations.
    *
-   * @param certain whether these blocks are the one smallest set that explains it; if not, the
-   *     fault is somewhere among them
+   * @param certain whether these blocks are the one smallest set that explains it, and enough
+   *     others confirm that; if not, the fault is somewhere among them
+   * @param nearest the one smallest set, where too few confirm it
+   * @param zeros the blocks that were no evidence, since they hold only zeros there
    */
-  record Blame(BitSet blocks, boolean certain) {}
+  record Blame(BitSet blocks, boolean certain, BitSet nearest, BitSet zeros) {
+    Blame(BitSet blocks, boolean certain) {
+      this(blocks, certain, new BitSet(), new BitSet());
+    }
+  }
+
+  private record Witnesses(Code code, BitSet stored, BitSet absent) {}
 
   StripeCheck(Planner planner, Kernel kernel, int cellSize) {
     this.planner = planner;
@@ -71,7 +90,9 @@ final class StripeCheck {
     if (isConsistent(known, length)) {
       return Optional.empty();
     }
+    BitSet zeros = zeros(read, known, length);
     int[] candidates = read.stream().toArray();
+    BitSet all = (BitSet) read.clone();
     int spare = known.cardinality() - planner.code().dataBlocks();
     // Naming a block takes two spare ones; beyond that, a set would explain by chance.
     for (int size = 1; size <= Math.max(1, spare / 2); size++) {
@@ -85,11 +106,67 @@ final class StripeCheck {
           chosen.stream().forEach(i -> blamed.set(candidates[i]));
         }
       }
-      if (explanations > 0) {
-        return Optional.of(new Blame(blamed, explanations == 1));
+      if (explanations > 1) {
+        return Optional.of(new Blame(zeros.isEmpty() ? blamed : all, false, new BitSet(), zeros));
+      }
+      if (explanations == 1) {
+        return Optional.of(
+            isConfirmed(blamed, read, empty, zeros, length)
+                ? new Blame(blamed, /* certain= */ true)
+                : new Blame(all, /* certain= */ false, blamed, zeros));
       }
     }
-    return Optional.of(new Blame((BitSet) read.clone(), /* certain= */ false));
+    return Optional.of(new Blame(all, /* certain= */ false, new BitSet(), zeros));
+  }
+
+  /** Whether any other explanation needs more than so many further blocks to be wrong. */
+  private boolean isConfirmed(BitSet blamed, BitSet read, BitSet empty, BitSet zeros, int length) {
+    BitSet stored = Subsets.complement(empty, blocks);
+    BitSet absent = (BitSet) stored.clone();
+    absent.andNot(read);
+    absent.or(blamed);
+    absent.or(zeros);
+    boolean onlyTail = new CellLayout(length, planner.code().subPackets()).subPacketLength() == 0;
+    return confirmed.computeIfAbsent(
+        new Witnesses((onlyTail ? planner.tail() : planner).code(), stored, absent),
+        key -> Margin.of(key.code, key.stored, key.absent, CONFIRMATIONS) == CONFIRMATIONS);
+  }
+
+  /**
+   * Zeros satisfy every code, and faults tend to leave them in several blocks at once. A data cell
+   * counts if it is all zeros, and a parity cell if it is so anywhere that the equations fail.
+   */
+  private BitSet zeros(BitSet read, BitSet known, int length) {
+    BitSet zeros = new BitSet();
+    int k = planner.code().dataBlocks();
+    read.stream()
+        .filter(block -> block < k && isZero(buffer(block).slice(0, length)))
+        .forEach(zeros::set);
+    BitSet parity = (BitSet) read.clone();
+    parity.clear(0, k);
+    CellLayout layout = new CellLayout(length, planner.code().subPackets());
+    zeros.or(zeroWhereBroken(parity, planner, known, 0, layout.subPacketLength()));
+    zeros.or(
+        zeroWhereBroken(parity, planner.tail(), known, layout.tailStart(), layout.tailLength()));
+    return zeros;
+  }
+
+  private BitSet zeroWhereBroken(BitSet cells, Planner part, BitSet known, int start, int width) {
+    BitSet zeros = new BitSet();
+    List<ByteBuffer> results = evaluate(part, known, start, width);
+    int span = Math.min(CellLayout.ALIGNMENT, width);
+    for (int column = 0; column < width; column += span) {
+      int at = Math.min(column, width - span);
+      if (!results.stream().allMatch(result -> isZero(result.slice(at, span)))) {
+        cells.stream()
+            .filter(
+                block ->
+                    IntStream.range(0, part.code().subPackets())
+                        .allMatch(z -> isZero(buffer(block).slice(start + z * width + at, span))))
+            .forEach(zeros::set);
+      }
+    }
+    return zeros;
   }
 
   private boolean isConsistent(BitSet known, int length) {
@@ -99,8 +176,13 @@ final class StripeCheck {
   }
 
   private boolean holds(Planner part, BitSet known, int start, int width) {
+    return evaluate(part, known, start, width).stream().allMatch(StripeCheck::isZero);
+  }
+
+  /** The value of each equation that the known blocks must satisfy, until the next call. */
+  private List<ByteBuffer> evaluate(Planner part, BitSet known, int start, int width) {
     if (width == 0) {
-      return true;
+      return List.of();
     }
     Schedule checks = part.checks(part.code().symbolsOf(known));
     int rows = checks.rows().size();
@@ -110,12 +192,9 @@ final class StripeCheck {
     int[] offsets = new int[used.length];
     Arrays.fill(offsets, 0, blocks, start);
     kernel.run(checks, used, offsets, width, width);
-    for (int row = 0; row < rows; row++) {
-      if (!isZero(used[blocks + row / alpha].slice(row % alpha * width, width))) {
-        return false;
-      }
-    }
-    return true;
+    return IntStream.range(0, rows)
+        .mapToObj(row -> used[blocks + row / alpha].slice(row % alpha * width, width))
+        .toList();
   }
 
   private static boolean isZero(ByteBuffer bytes) {

@@ -1,17 +1,19 @@
 package io.ecmend.cli.verify;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.ecmend.cli.common.Hdfs;
+import io.ecmend.cli.common.Inode;
 import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.common.Text;
 import io.ecmend.cli.tree.Chore;
 import io.ecmend.cli.tree.Entry;
-import io.ecmend.cli.tree.JobFolder;
-import io.ecmend.cli.tree.Meter;
+import io.ecmend.cli.tree.Outages;
 import io.ecmend.cli.tree.Report;
+import io.ecmend.cli.tree.Snapshots;
+import io.ecmend.cli.tree.Stamp;
+import io.ecmend.cli.tree.Visit;
 import java.io.IOException;
-import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import java.util.Set;
+import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.jspecify.annotations.Nullable;
 
@@ -29,21 +31,30 @@ final class Verification implements Chore {
   static final String MENDED = "mended";
   static final String NOT_MENDED = "notMended";
 
+  /** Before the name of a block that the operator has named, counts that it was a candidate. */
+  static final String NAMED = "named ";
+
   private static final ObjectMapper JSON = new ObjectMapper();
 
   private final FileCheck check = new FileCheck();
   private final @Nullable Mender mender;
-  private final String run;
 
   /** Takes no mender to change nothing. */
-  Verification(@Nullable Mender mender, String run) {
+  Verification(@Nullable Mender mender) {
     this.mender = mender;
-    this.run = run;
   }
 
   @Override
-  public boolean enter(Entry directory, Report report) {
-    return !directory.status().getPath().getName().equals(JobFolder.nameFor(run));
+  public Verdict enter(Entry directory, Report report, Outages outages)
+      throws InterruptedException {
+    if (directory.name().startsWith(Stamp.SCAFFOLD + "convert") && !directory.isNamed()) {
+      return Verdict.SKIP;
+    }
+    if (directory.isRoot()
+        || (directory.status().isSnapshotEnabled() && !Snapshots.contains(directory.path()))) {
+      OpenInSnapshots.find(directory, outages, report);
+    }
+    return Verdict.ENTER;
   }
 
   @Override
@@ -52,48 +63,69 @@ final class Verification implements Chore {
   }
 
   @Override
-  public void visit(Entry file, Report report, Meter meter)
-      throws IOException, InterruptedException {
-    if (!file.status().isErasureCoded()) {
+  public void visit(Entry entry, Visit visit) throws IOException, InterruptedException {
+    Report report = visit.report();
+    if (entry.isRoot()) {
+      OpenInSnapshots.find(entry, visit.outages(), report);
+    }
+    HdfsLocatedFileStatus file = entry.status().isErasureCoded() ? current(entry) : null;
+    if (file == null && entry.status().isErasureCoded()) {
+      report.note(SKIPPED, entry.path(), "it was deleted meanwhile");
+      return;
+    }
+    if (file == null || file.getErasureCodingPolicy() == null) {
       report.add(REPLICATED, 1);
       return;
     }
-    Path path = file.status().getPath();
-    LocatedBlocks located = Hdfs.locate(file.fs(), path);
-    ErasureCodingPolicy policy = located.getErasureCodingPolicy();
-    if (policy == null) {
-      throw new IOException("it was replaced during the check");
-    }
     try {
-      Policies.planner(policy);
+      Policies.planner(file.getErasureCodingPolicy());
     } catch (IllegalArgumentException e) {
-      report.note(SKIPPED, file.path(), String.valueOf(e.getMessage()));
+      report.note(SKIPPED, entry.path(), String.valueOf(e.getMessage()));
       return;
     }
     report.add(FILES, 1);
+    LocatedBlocks located = file.getLocatedBlocks();
     int count = located.locatedBlockCount();
     if (count > 0 && !located.isLastBlockComplete()) {
-      report.note(SKIPPED, file.path(), "its last block group is still being written");
+      report.note(SKIPPED, entry.path(), "its last block group is still being written");
       count--;
     }
+    Inode inode = new Inode(entry.fs(), file.getFileId(), entry.path());
     for (int index = 0; index < count; index++) {
-      GroupReport group = check.check(file.fs(), path, located, index, meter);
-      report.add(GROUPS, 1);
-      report.add(BYTES, located.get(index).getBlockSize());
-      meter.advance(located.get(index).getBlockSize());
-      if (!group.flawless()) {
-        String text = String.join("\n", group.lines().stream().map(Text::printable).toList());
-        report.note(new Report.Note(FAULT, file.path(), text, JSON.valueToTree(group)));
-        if (mender != null) {
-          Mender.Outcome outcome = mender.mend(file, located, index, group, check, meter);
-          report.note(
-              new Report.Note(
-                  outcome.mended() ? MENDED : NOT_MENDED,
-                  file.path(),
-                  outcome.line(),
-                  JSON.valueToTree(outcome)));
+      check(new FileCheck.Group(inode, located, index), visit);
+    }
+  }
+
+  /** The file that the walk saw, wherever it is now; else whatever has taken its place. */
+  private static @Nullable HdfsLocatedFileStatus current(Entry entry) throws IOException {
+    HdfsLocatedFileStatus file = entry.inode().located();
+    if (file == null) {
+      file = entry.fs().getClient().getLocatedFileInfo(entry.path(), /* needBlockToken= */ true);
+    }
+    return file == null || file.isDirectory() ? null : file;
+  }
+
+  private void check(FileCheck.Group group, Visit visit) throws IOException, InterruptedException {
+    Report report = visit.report();
+    GroupReport found = check.check(group, Set.of(), visit.meter());
+    long bytes = group.blocks().id().getNumBytes();
+    report.add(GROUPS, 1);
+    report.add(BYTES, bytes);
+    visit.meter().advance(bytes);
+    if (found.flawless()) {
+      return;
+    }
+    visit.outages().requireSteady(group.file.fs());
+    String text = String.join("\n", found.lines().stream().map(Text::printable).toList());
+    report.note(new Report.Note(FAULT, found.file(), text, JSON.valueToTree(found)));
+    if (mender != null) {
+      for (GroupReport.Candidate candidate : found.candidates()) {
+        if (mender.named().contains(candidate.block())) {
+          report.add(NAMED + candidate.block(), 1);
         }
       }
+      Mender.Outcome outcome = mender.mend(group, found, check, visit);
+      report.note(outcome.note(outcome.mended() ? MENDED : NOT_MENDED));
     }
   }
 }

@@ -18,6 +18,9 @@ import io.ecmend.cli.tree.TreeCommand;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 
@@ -29,6 +32,9 @@ public final class VerifyCommand implements TreeCommand {
       new Option("--keep", "DIR", "where --repair keeps altered blocks (default: ecmend-kept)");
   private static final Option WAIT =
       new Option("--wait", "DURATION", "how long --repair waits for each group (default: 10m)");
+  private static final Option BLOCK =
+      new Option(
+          "--block", "BLOCK,...", "blocks that you know to be wrong, where the code cannot tell");
   private static final Option RESUME =
       new Option("--resume", "FILE", "keep the place in a local file, and go on from there");
 
@@ -43,6 +49,7 @@ public final class VerifyCommand implements TreeCommand {
       long replicatedFiles,
       List<JsonNode> faults,
       List<JsonNode> repairs,
+      List<Omission> openInSnapshots,
       List<Omission> skipped,
       List<Omission> errors) {}
 
@@ -55,11 +62,22 @@ public final class VerifyCommand implements TreeCommand {
         """
         Reads every block of the files, and of all files below the directories, and checks the
         parity, under ecmend's policies and Hadoop's RS and XOR. It names each bad block where the
-        code can tell, and says whether its group is recoverable. Without --repair it changes
-        nothing and reports nothing to the NameNode. Exits with 1 if a group has a fault that is not
-        mended, else with 3 if a path could not be checked.
+        code can tell, and says whether its group is recoverable. It also finds files that are open
+        for good in a snapshot. Without --repair it changes nothing and reports nothing to the
+        NameNode. Exits with 1 if a fault is not mended, else with 3 if a path could not be checked.
         """,
-        List.of(REPAIR, KEEP, WAIT, THREADS, BANDWIDTH, RESUME, MAPREDUCE, MAPS, Syntax.JSON),
+        List.of(
+            REPAIR,
+            BLOCK,
+            KEEP,
+            WAIT,
+            THREADS,
+            BANDWIDTH,
+            OUTAGE,
+            RESUME,
+            MAPREDUCE,
+            MAPS,
+            Syntax.JSON),
         /* usesCluster= */ true,
         "ecmend verify /archive '/logs/2025-*'");
   }
@@ -67,18 +85,31 @@ public final class VerifyCommand implements TreeCommand {
   @Override
   public Chore chore(Arguments arguments, Configuration conf, String run) {
     if (!arguments.has(REPAIR)) {
-      if (arguments.has(KEEP) || arguments.has(WAIT)) {
-        throw Failure.usage("--keep and --wait go with --repair");
+      if (arguments.has(KEEP) || arguments.has(WAIT) || arguments.has(BLOCK)) {
+        throw Failure.usage("--block, --keep and --wait go with --repair");
       }
-      return new Verification(null, run);
+      return new Verification(null);
     }
     Duration patience =
         arguments
             .value(WAIT)
             .map(text -> Arguments.duration(WAIT, text))
             .orElse(Duration.ofMinutes(10));
-    return new Verification(
-        new Mender(new Path(arguments.value(KEEP).orElse("ecmend-kept")), patience), run);
+    Path keep = new Path(arguments.value(KEEP).orElse("ecmend-kept"));
+    return new Verification(new Mender(keep, patience, namedBlocks(arguments)));
+  }
+
+  private static Set<String> namedBlocks(Arguments arguments) {
+    Set<String> names = new TreeSet<>();
+    for (String word : arguments.list(BLOCK)) {
+      if (!word.matches("(?i)blk_-\\d{1,19}")) {
+        throw Failure.usage(
+            "--block takes names as verify prints them, such as blk_-9223372036854775790, not \"%s\""
+                .formatted(word));
+      }
+      names.add(word.toLowerCase(Locale.ROOT));
+    }
+    return names;
   }
 
   @Override
@@ -86,6 +117,7 @@ public final class VerifyCommand implements TreeCommand {
     return switch (note.kind()) {
       case Report.ERROR -> List.of(note.path() + ": NOT CHECKED: " + note.text());
       case Verification.SKIPPED -> List.of(note.path() + ": skipped: " + note.text());
+      case OpenInSnapshots.FOUND -> List.of(note.path() + ": OPEN FOR GOOD: " + note.text());
       default -> note.text().lines().toList();
     };
   }
@@ -109,12 +141,20 @@ public final class VerifyCommand implements TreeCommand {
         run.walk(run.roots(), bookmark);
       }
       Report report = run.report;
+      for (String block : namedBlocks(arguments)) {
+        if (report.get(Verification.NAMED + block) == 0) {
+          Report unused = Report.empty();
+          unused.note(Report.ERROR, block, "it is no candidate in any group of these paths");
+          run.add(unused);
+        }
+      }
       if (arguments.has(Syntax.JSON)) {
         console.json(summary(report));
       } else {
         print(report, console);
       }
-      if (report.get(Verification.FAULT) > report.get(Verification.MENDED)) {
+      if (report.get(Verification.FAULT) > report.get(Verification.MENDED)
+          || report.get(OpenInSnapshots.FOUND) > 0) {
         return Exit.FAULT;
       }
       return report.get(Report.ERROR) == 0 ? Exit.OK : Exit.ERROR;
@@ -128,7 +168,8 @@ public final class VerifyCommand implements TreeCommand {
         report.get(Verification.BYTES),
         report.get(Verification.REPLICATED),
         details(report, Verification.FAULT),
-        details(report, Verification.MENDED, Verification.NOT_MENDED),
+        details(report, Verification.MENDED, Verification.NOT_MENDED, Mender.BEGUN),
+        omissions(report, OpenInSnapshots.FOUND),
         omissions(report, Verification.SKIPPED),
         omissions(report, Report.ERROR));
   }
@@ -151,6 +192,10 @@ public final class VerifyCommand implements TreeCommand {
     if (report.get(Verification.REPLICATED) > 0) {
       String files = Text.count(report.get(Verification.REPLICATED), "file");
       console.line("Passed over " + files + " without erasure coding.");
+    }
+    int open = omissions(report, OpenInSnapshots.FOUND).size();
+    if (open > 0) {
+      console.line("Found " + Text.count(open, "file") + " open for good in snapshots.");
     }
     long faults = report.get(Verification.FAULT);
     long mended = report.get(Verification.MENDED);

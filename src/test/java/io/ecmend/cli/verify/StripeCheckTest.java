@@ -7,6 +7,7 @@ import io.ecmend.catalog.Policy;
 import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.verify.StripeCheck.Blame;
 import io.ecmend.code.Code;
+import io.ecmend.code.Recoverability;
 import io.ecmend.code.Subsets;
 import io.ecmend.kernel.Kernels;
 import io.ecmend.plan.CellCoder;
@@ -17,6 +18,7 @@ import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class StripeCheckTest {
@@ -58,13 +60,27 @@ class StripeCheckTest {
   void oneWrongByteNamesItsBlock(String policy) {
     BitSet all = encode(policy);
     assertThat(check.check(all, NONE, LENGTH)).isEmpty();
+    boolean twoConfirm =
+        Recoverability.tolerance(Policies.planner(Policies.parse(policy)).code()) > 2;
     for (int block = 0; block < cells.length; block++) {
       for (int offset : new int[] {0, LENGTH / 2, LENGTH - 1}) {
         flip(block, offset);
-        assertThat(check.check(all, NONE, LENGTH)).contains(new Blame(Subsets.of(block), true));
+        Blame blame = check.check(all, NONE, LENGTH).orElseThrow();
+        assertThat(blame.certain() ? blame.blocks() : blame.nearest()).isEqualTo(Subsets.of(block));
+        assertThat(blame.certain() || !twoConfirm).isTrue();
         flip(block, offset);
       }
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"rs-3-2, 0", "clay8-3-2, 0", "rs-6-3, 1", "less4-10-4, 2"})
+  void oneSpareBlockBesideTheBlamedOneDoesNotConfirmIt(String policy, int missing) {
+    BitSet read = encode(policy);
+    read.clear(0, missing);
+    flip(4, 9);
+    assertThat(check.check(read, NONE, LENGTH))
+        .contains(new Blame(read, false, Subsets.of(4), NONE));
   }
 
   @Test
