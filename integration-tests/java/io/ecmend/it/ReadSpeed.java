@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
@@ -26,7 +27,6 @@ public final class ReadSpeed {
   private static final String CLAY = "CLAY27-6-3-1024k";
   private static final int KIB = 1 << 10;
   private static final int TABLE = 48 * MIB;
-  private static final long WARM_UP_NANOS = 5_000_000_000L;
   private static final long TURN_NANOS = 25_000_000;
   private static final int ROUNDS = 61;
 
@@ -62,6 +62,11 @@ public final class ReadSpeed {
     Row(String name, int length, Task task) {
       this(name, length, CLAY, false, task);
     }
+
+    /** Code that runs once for each file takes thousands of files to be compiled. */
+    long warmUpNanos() {
+      return TimeUnit.SECONDS.toNanos(length <= MIB ? 15 : 4);
+    }
   }
 
   private ReadSpeed() {}
@@ -77,7 +82,7 @@ public final class ReadSpeed {
         List<Side> pair = List.of(new Side(stock, RS, row), new Side(ours, row.policy, row));
         pairs.add(pair);
         long began = System.nanoTime();
-        for (int round = -1; System.nanoTime() - began < WARM_UP_NANOS; round--) {
+        for (int round = -1; System.nanoTime() - began < row.warmUpNanos(); round--) {
           takeTurns(pair, round);
         }
         for (int round = 0; round < ROUNDS; round++) {

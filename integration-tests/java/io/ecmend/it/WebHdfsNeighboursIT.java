@@ -19,6 +19,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.commons.lang3.ThreadUtils;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DFSTestUtil;
 import org.apache.hadoop.hdfs.server.namenode.NameNodeAdapter;
 import org.apache.hadoop.metrics2.impl.MetricsCollectorImpl;
@@ -152,6 +153,59 @@ class WebHdfsNeighboursIT {
   }
 
   @Test
+  void eachRequestIsCheckedAsItsOwnCallers() throws Exception {
+    try (StoredFile file = ours.store(CLAY, 1000)) {
+      ours.fs.setOwner(file.path, "ann", "staff");
+      ours.fs.setPermission(file.path, new FsPermission("600"));
+      for (String operation : List.of("OPEN", "GETFILECHECKSUM")) {
+        assertThat(head(ask(ours, file.path, operation, "ann"))).contains("200 OK");
+        assertThat(head(ask(ours, file.path, operation, "bob"))).contains("403 Forbidden");
+      }
+      ours.fs.setOwner(file.path, "bob", "staff");
+      assertThat(head(ask(ours, file.path, "OPEN", "ann"))).contains("403 Forbidden");
+      assertThat(body(ask(ours, file.path, "OPEN", "bob"))).isEqualTo(file.bytes);
+    }
+  }
+
+  @Test
+  void aDownloadOutlivesItsClientsPlaceAmongManyCallers() throws Exception {
+    try (StoredFile file = ours.store(CLAY, 24 * MIB)) {
+      Socket paused = ask(ours, file.path, "OPEN", "first");
+      assertThat(paused.getInputStream().read()).isEqualTo('H');
+      for (int i = 0; i < 400; i++) {
+        try (Socket other = ask(ours, file.path, "OPEN&length=0", "user" + i)) {
+          assertThat(head(other)).contains("200 OK");
+        }
+      }
+      assertThat(Arrays.mismatch(body(paused), file.bytes)).isEqualTo(-1);
+    }
+  }
+
+  @Test
+  void aCallerWaitsForASilentNodeOnlyOnce() throws Exception {
+    try (StoredFile file = ours.store(CLAY, 6 * MIB);
+        Faults faults = Faults.inject();
+        // A connection that another client has left in the cache would keep its own time-out.
+        AutoCloseable context = ours.setOnDataNodes("dfs.client.context", "patient");
+        AutoCloseable timeOut = ours.setOnDataNodes("dfs.client.socket-timeout", "1000")) {
+      AtomicInteger asked = new AtomicInteger();
+      faults.beforeServing =
+          index -> {
+            if (index == 2) {
+              asked.incrementAndGet();
+              Uninterruptibles.awaitUninterruptibly(released);
+            }
+          };
+      for (int i = 0; i < 4; i++) {
+        String query = "OPEN&length=4096&offset=" + 2 * MIB;
+        file.assertRange(2 * MIB, body(ask(ours, file.path, query, "patient")));
+      }
+      // The second, if any, is a probe that nobody waits for.
+      assertThat(asked).hasValueBetween(1, 2);
+    }
+  }
+
+  @Test
   void errorsAndEmptyAnswersAreHadoops() throws Exception {
     try (StoredFile control = stock.store(RS, 1000);
         StoredFile file = ours.store(CLAY, 1000)) {
@@ -182,6 +236,8 @@ class WebHdfsNeighboursIT {
           return calls.get("GetBlockLocationsNumOps") > 0;
         });
     cluster.delete(directory);
+    // Any client asks this once, when it first finds no connection to a DataNode that it can reuse.
+    assertThat(calls.remove("GetServerDefaultsNumOps")).isLessThanOrEqualTo(1);
     calls.values().removeIf(count -> count == 0);
     return calls;
   }
@@ -203,14 +259,17 @@ class WebHdfsNeighboursIT {
 
   /** Asks the cluster's first DataNode, as after the NameNode's redirect. */
   private Socket ask(Cluster cluster, Path path, String query) throws IOException {
+    return ask(cluster, path, query, System.getProperty("user.name"));
+  }
+
+  private Socket ask(Cluster cluster, Path path, String query, String user) throws IOException {
     int port = cluster.mini.getDataNodes().get(0).getInfoPort();
     Socket socket = new Socket(InetAddress.getLoopbackAddress(), port);
     sockets.add(socket);
     socket.setSoTimeout(20_000);
     String request =
         "GET /webhdfs/v1%s?op=%s&user.name=%s&namenoderpcaddress=%s HTTP/1.1\r\nHost: localhost\r\n\r\n"
-            .formatted(
-                path, query, System.getProperty("user.name"), cluster.fs.getUri().getAuthority());
+            .formatted(path, query, user, cluster.fs.getUri().getAuthority());
     socket.getOutputStream().write(request.getBytes(StandardCharsets.UTF_8));
     return socket;
   }

@@ -1,7 +1,10 @@
 package io.ecmend.hadoop.checksum;
 
 import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.ChecksumFile.Sum;
+import io.ecmend.hadoop.transfer.Dialer;
 import java.io.IOException;
 import java.util.List;
 import org.apache.hadoop.hdfs.protocol.BlockChecksumOptions;
@@ -31,9 +34,11 @@ public record GroupSum(BlockGroup group, long length, BlockChecksumType type) {
         length, group.cellSize(), group.dataBlocks(), block);
   }
 
-  /** What to ask of each block's DataNode. */
-  BlockChecksumOptions blockOptions() {
-    return new BlockChecksumOptions(type, isComposite() ? group.cellSize() : 0);
+  /** Asks a replica's DataNode for that block's sum. */
+  public Sum ask(Dialer dialer, Replica replica) throws IOException {
+    BlockChecksumOptions options =
+        new BlockChecksumOptions(type, isComposite() ? group.cellSize() : 0);
+    return ChecksumFile.sum(dialer, replica, lengthIn(replica.index()), options);
   }
 
   /** For a block whose DataNode cannot say. */

@@ -9,7 +9,6 @@ import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.stripe.Stripe;
-import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.ChecksumFile.Sum;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -122,10 +121,7 @@ public final class GroupSummer {
     for (Replica replica : replicas) {
       if (replica.index() < sum.blocks() && !asked.get(replica.index())) {
         asked.set(replica.index());
-        long length = sum.lengthIn(replica.index());
-        questions.put(
-            replica,
-            new FutureTask<>(() -> ChecksumFile.sum(helpers, replica, length, sum.blockOptions())));
+        questions.put(replica, new FutureTask<>(() -> sum.ask(helpers, replica)));
       }
     }
     SortedMap<Integer, Sum> sums = new TreeMap<>();

@@ -64,13 +64,33 @@ final class GroupChecksums extends EcmendChecksumBase {
     ClientDialer dialer = in.dialerAt(opened.getStartOffset());
     LocatedStripedBlock located = dialer.listing().get();
     GroupSum sum = new GroupSum(BlockGroup.of(located, policy, /* complete= */ true), length, type);
-    Optional<OpBlockChecksumResponseProto> answer = ask(dialer, located, sum);
+    Optional<OpBlockChecksumResponseProto> answer =
+        askOnlyBlock(dialer, sum).or(() -> ask(dialer, located, sum));
     if (answer.isPresent()) {
       return answer.get();
     }
     LOG.warn("Reading {} to work out its checksum", sum.group());
     in.seek(opened.getStartOffset());
     return read(sum);
+  }
+
+  /** A DataNode would only pass the question on to the one block that has bytes. */
+  private Optional<OpBlockChecksumResponseProto> askOnlyBlock(ClientDialer dialer, GroupSum sum) {
+    for (Replica replica : sum.group().replicas()) {
+      if (sum.blocks() == 1 && replica.index() == 0 && !in.history().isSlow(replica)) {
+        try {
+          return Optional.of(sum.of(List.of(sum.ask(dialer, replica))));
+        } catch (IOException e) {
+          failed(replica, sum, e);
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  private void failed(Replica replica, GroupSum sum, IOException failure) {
+    LOG.warn("{} has no checksum for {}: {}", replica.node(), sum.group(), failure.toString());
+    in.history().noteIfSlow(replica, failure);
   }
 
   private Optional<OpBlockChecksumResponseProto> ask(
@@ -88,8 +108,7 @@ final class GroupChecksums extends EcmendChecksumBase {
         LOG.warn("{} answers {}: {}", replica.node(), answer.getStatus(), answer.getMessage());
         break;
       } catch (IOException e) {
-        LOG.warn("{} has no checksum for {}: {}", replica.node(), sum.group(), e.toString());
-        in.history().noteIfSlow(replica, e);
+        failed(replica, sum, e);
       }
     }
     return Optional.empty();

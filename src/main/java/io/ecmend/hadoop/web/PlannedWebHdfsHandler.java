@@ -1,7 +1,7 @@
 package io.ecmend.hadoop.web;
 
-import io.ecmend.hadoop.client.EcmendClient;
 import io.ecmend.hadoop.client.Writes;
+import io.ecmend.hadoop.web.CallersClients.Loan;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandler;
@@ -17,7 +17,6 @@ import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import io.netty.handler.stream.ChunkedWriteHandler;
 import java.io.IOException;
-import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -44,6 +43,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class PlannedWebHdfsHandler extends WebHdfsHandler {
   private final WebInternals internals;
+  private final CallersClients clients;
   private final Configuration conf;
   private Map<String, List<String>> query = Map.of();
 
@@ -52,10 +52,15 @@ final class PlannedWebHdfsHandler extends WebHdfsHandler {
 
   private volatile boolean downloading;
 
-  PlannedWebHdfsHandler(WebInternals internals, Configuration conf, Configuration confForCreate)
+  PlannedWebHdfsHandler(
+      WebInternals internals,
+      CallersClients clients,
+      Configuration conf,
+      Configuration confForCreate)
       throws IOException {
     super(conf, confForCreate);
     this.internals = internals;
+    this.clients = clients;
     this.conf = conf;
   }
 
@@ -107,16 +112,17 @@ final class PlannedWebHdfsHandler extends WebHdfsHandler {
     }
   }
 
-  private DFSClient newClient() throws IOException {
-    String nameNode = new NamenodeAddressParam(parameter(NamenodeAddressParam.NAME)).getValue();
-    return new EcmendClient(URI.create("hdfs://" + nameNode), conf, null);
+  private Loan borrowClient() throws IOException {
+    return clients.borrow(
+        String.valueOf(new NamenodeAddressParam(parameter(NamenodeAddressParam.NAME)).getValue()));
   }
 
   private void open(ChannelHandlerContext context) throws IOException {
     int bufferSize = new BufferSizeParam(parameter(BufferSizeParam.NAME)).getValue(conf);
     long offset = new OffsetParam(parameter(OffsetParam.NAME)).getOffset();
     long asked = new LengthParam(parameter(LengthParam.NAME)).getLength();
-    DFSClient client = newClient();
+    Loan loan = borrowClient();
+    DFSClient client = loan.client();
     DFSInputStream stream = null;
     HdfsDataInputStream file = null;
     try {
@@ -130,21 +136,22 @@ final class PlannedWebHdfsHandler extends WebHdfsHandler {
           .set(HttpHeaderNames.ACCESS_CONTROL_ALLOW_METHODS, HttpMethod.GET)
           .set(HttpHeaderNames.ACCESS_CONTROL_ALLOW_ORIGIN, "*");
       downloading = true;
-      new Download(context, Workers.POOL, client, file, length)
+      new Download(context, Workers.POOL, loan, file, length)
           .start(describe(head, APPLICATION_OCTET_STREAM, length));
       internals.response.set(this, head);
     } catch (IOException | RuntimeException | Error e) {
       downloading = false;
-      IOUtils.closeStreams(file, stream, client);
+      IOUtils.closeStreams(file, stream, loan);
       throw e;
     }
   }
 
   private void checksum(ChannelHandlerContext context) throws IOException {
     byte[] json;
-    try (DFSClient client = newClient()) {
+    try (Loan loan = borrowClient()) {
       json =
-          JsonUtil.toJsonString(client.getFileChecksum(internals.path.get(this), Long.MAX_VALUE))
+          JsonUtil.toJsonString(
+                  loan.client().getFileChecksum(internals.path.get(this), Long.MAX_VALUE))
               .getBytes(StandardCharsets.UTF_8);
     }
     DefaultHttpResponse whole =

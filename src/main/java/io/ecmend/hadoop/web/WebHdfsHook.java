@@ -63,6 +63,7 @@ public final class WebHdfsHook {
   private static final class Diverter extends ChannelInboundHandlerAdapter {
     private final WebInternals internals;
     private final Class<?> dispatcher;
+    private final CallersClients clients;
     private final Configuration conf;
     private final Configuration confForCreate;
 
@@ -73,6 +74,7 @@ public final class WebHdfsHook {
         Configuration confForCreate) {
       this.internals = internals;
       this.dispatcher = dispatcher;
+      this.clients = new CallersClients(conf);
       this.conf = conf;
       this.confForCreate = confForCreate;
     }
@@ -88,7 +90,7 @@ public final class WebHdfsHook {
             .replace(
                 last,
                 WebHdfsHandler.class.getSimpleName(),
-                new PlannedWebHdfsHandler(internals, conf, confForCreate));
+                new PlannedWebHdfsHandler(internals, clients, conf, confForCreate));
       }
       context.fireChannelRead(message);
     }
