@@ -126,6 +126,32 @@ class MemoryBudgetsIT {
   }
 
   @Test
+  void aScanWithoutMemoryForReadAheadStillAsksEachBlockOnce() throws Exception {
+    try (StoredFile file = cluster.store(CLAY, 6 * BLOCK_SIZE);
+        FileSystem fs = cluster.client(ClientMemory.KEY, "200k")) {
+      assertThat(cluster.requestsServed(() -> file.assertReads(fs))).isEqualTo(6);
+      assertThat(ClientMemory.of(fs.getConf()).readAhead().peak()).isBetween(1L, 100L << 10);
+    }
+  }
+
+  @Test
+  void aStreamThatIsNeverClosedGivesItsShareBack() throws Exception {
+    try (StoredFile file = cluster.store(CLAY, 100_000);
+        FileSystem fs = cluster.client(ClientMemory.KEY, "33m")) {
+      ClientMemory memory = ClientMemory.of(fs.getConf());
+      file.assertRange(0, fs.open(file.path).readNBytes(10));
+      assertThat(memory.readAhead().used()).isPositive();
+      Cluster.await(
+          "the collector",
+          () -> {
+            System.gc();
+            file.assertReads(fs);
+            return memory.readAhead().used() == 0 && memory.lentBytes() == 0;
+          });
+    }
+  }
+
+  @Test
   void aBadSizeFailsOnlyEcmendsFilesAndNamesTheSetting() throws Exception {
     try (StoredFile ours = cluster.store(CLAY, 1000);
         StoredFile stock = cluster.store(RS, 1000);

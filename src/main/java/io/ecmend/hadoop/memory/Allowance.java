@@ -6,15 +6,15 @@ import java.nio.ByteBuffer;
 /** What one reader has of the {@link ClientMemory}. For one thread at a time. */
 public final class Allowance implements CellMemory {
   private final ClientMemory memory;
+  private final ClientMemory.Account account;
 
-  /** Of the half for read-ahead, and of the half for calls. */
-  private long kept;
-
+  /** Of the half for calls. */
   private long borrowed;
 
   /** Holds nothing yet. */
   public Allowance(ClientMemory memory) {
     this.memory = memory;
+    account = memory.open(this);
   }
 
   /**
@@ -23,14 +23,9 @@ public final class Allowance implements CellMemory {
    * @param fullness how full that may leave the half for read-ahead, from 0 to 1
    */
   public boolean tryKeep(long bytes, double fullness) {
-    Budget budget = memory.readAhead();
-    if (bytes > kept && !budget.tryTake(bytes - kept, (long) (fullness * budget.limit()))) {
+    if (!memory.tryKeep(account, bytes, fullness)) {
       return false;
     }
-    if (bytes < kept) {
-      budget.give(kept - bytes);
-    }
-    kept = bytes;
     repay();
     return true;
   }
@@ -59,7 +54,7 @@ public final class Allowance implements CellMemory {
 
   @Override
   public boolean tryHold(long bytes) {
-    long lacking = bytes - kept - borrowed;
+    long lacking = bytes - account.kept - borrowed;
     if (lacking > 0 && !memory.calls().tryTake(lacking)) {
       return false;
     }
@@ -70,19 +65,19 @@ public final class Allowance implements CellMemory {
   @Override
   public void hold(long bytes) throws IOException {
     repay();
-    if (bytes > kept) {
-      memory.calls().take(bytes - kept);
-      borrowed = bytes - kept;
+    if (bytes > account.kept) {
+      memory.calls().take(bytes - account.kept);
+      borrowed = bytes - account.kept;
     }
   }
 
   @Override
   public ByteBuffer take(int length) {
-    return memory.take(length);
+    return memory.take(account, length);
   }
 
   @Override
   public void give(ByteBuffer buffer) {
-    memory.give(buffer);
+    memory.give(account, buffer);
   }
 }

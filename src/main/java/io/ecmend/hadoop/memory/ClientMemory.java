@@ -1,9 +1,13 @@
 package io.ecmend.hadoop.memory;
 
+import java.lang.ref.Reference;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
 import org.apache.hadoop.conf.Configuration;
@@ -24,6 +28,21 @@ public final class ClientMemory {
   /** G1 gives whole regions to an array of half a region or more. 0 under other collectors. */
   private static final long REGION = VmOptions.bytes("G1HeapRegionSize");
 
+  /** What an allowance has. It outlives one whose stream was dropped without a close. */
+  static final class Account extends WeakReference<Allowance> {
+    /** Of the half for read-ahead. */
+    volatile long kept;
+
+    /** The cost of its buffers, under the lock of the memory. */
+    private long lent;
+
+    private Account(Allowance owner, ReferenceQueue<Allowance> dropped) {
+      super(owner, dropped);
+    }
+  }
+
+  private final Set<Account> keeping = ConcurrentHashMap.newKeySet();
+  private final ReferenceQueue<Allowance> dropped = new ReferenceQueue<>();
   private final Budget readAhead;
   private final Budget calls;
 
@@ -59,16 +78,45 @@ public final class ClientMemory {
     return lentBytes;
   }
 
+  Account open(Allowance owner) {
+    for (Reference<?> gone; (gone = dropped.poll()) != null; ) {
+      Account account = (Account) gone;
+      synchronized (this) {
+        lentBytes -= account.lent;
+      }
+      tryKeep(account, 0, 0);
+    }
+    return new Account(owner, dropped);
+  }
+
+  boolean tryKeep(Account account, long bytes, double fullness) {
+    long more = bytes - account.kept;
+    if (more > 0 && !readAhead.tryTake(more, (long) (fullness * readAhead.limit()))) {
+      return false;
+    }
+    if (more < 0) {
+      readAhead.give(-more);
+    }
+    if (account.kept == 0 && bytes > 0) {
+      keeping.add(account);
+    } else if (account.kept > 0 && bytes == 0) {
+      keeping.remove(account);
+    }
+    account.kept = bytes;
+    return true;
+  }
+
   static long cost(int length) {
     long capacity = BufferPool.capacityFor(length);
     boolean huge = REGION > 0 && capacity + ARRAY_HEADER > REGION / 2;
     return huge ? (capacity + ARRAY_HEADER + REGION - 1) / REGION * REGION : capacity;
   }
 
-  ByteBuffer take(int length) {
+  ByteBuffer take(Account account, int length) {
     int capacity = BufferPool.capacityFor(length);
     synchronized (this) {
       lentBytes += cost(capacity);
+      account.lent += cost(capacity);
       for (Iterator<ByteBuffer> each = idle.iterator(); each.hasNext(); ) {
         ByteBuffer buffer = each.next();
         if (buffer.capacity() == capacity) {
@@ -82,7 +130,8 @@ public final class ClientMemory {
     return ByteBuffer.allocate(capacity).limit(length);
   }
 
-  synchronized void give(ByteBuffer buffer) {
+  synchronized void give(Account account, ByteBuffer buffer) {
+    account.lent -= cost(buffer.capacity());
     lentBytes -= cost(buffer.capacity());
     idleBytes += cost(buffer.capacity());
     idle.addFirst(buffer);
