@@ -10,7 +10,6 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import org.apache.commons.lang3.StringUtils;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.BlockChecksumOptions;
 import org.apache.hadoop.hdfs.protocol.BlockChecksumType;
@@ -69,7 +68,7 @@ public record GroupRequest(
   public static Optional<GroupRequest> decode(byte[] bytes, int largestCell) throws IOException {
     OpBlockGroupChecksumProto proto = OpBlockGroupChecksumProto.parseFrom(bytes);
     ErasureCodingPolicy named = PBHelperClient.convertErasureCodingPolicy(proto.getEcPolicy());
-    String codec = StringUtils.substringBefore(named.getCodecName(), PLANNED_ONLY);
+    String codec = named.getCodecName().replace(PLANNED_ONLY, "");
     ExtendedBlock id = PBHelperClient.convert(proto.getHeader().getBlock());
     long length = proto.getRequestedNumBytes();
     long blocks = (long) named.getNumDataUnits() + named.getNumParityUnits();
