@@ -112,10 +112,19 @@ class ReplacedFileIT {
                   .exit())
           .isEqualTo(Exit.OK);
       awaitDeletion(blocks);
-      for (int cell = 0; cell < 13; cell++) {
-        long at = (long) cell * MIB;
-        assertThatThrownBy(() -> in.readFully(at, new byte[1000])).isInstanceOf(IOException.class);
+      int refusals = 0;
+      // The first read fails at the old blocks, and has the stream ask for the new ones.
+      for (int cell = 0; cell < 26; cell++) {
+        long at = (long) (cell % 13) * MIB;
+        byte[] read = new byte[1000];
+        try {
+          in.readFully(at, read);
+          file.assertRange(at, read);
+        } catch (IOException refused) {
+          refusals++;
+        }
       }
+      assertThat(refusals).isEqualTo(26);
     }
   }
 

@@ -1,5 +1,9 @@
 package io.ecmend.it;
 
+import org.apache.hadoop.hdfs.tools.DFSck;
+import org.apache.hadoop.fs.FsShell;
+import org.apache.hadoop.util.Tool;
+
 import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -55,6 +59,7 @@ class UninstallIT {
       cluster.mini.restartNameNode(/* waitActive= */ true);
       cluster.mini.triggerBlockReports();
       assertThat(Trees.describe(cluster.fs, new Path("/archive"))).isEqualTo(before);
+      follow(cluster, "After a conversion with release 0.2");
       follow(cluster, "Move data back out");
       assertThat(Trees.policyOf(cluster.fs, file)).isEqualTo("RS-6-3-1024k");
       follow(cluster, "Move data in");
@@ -96,7 +101,13 @@ class UninstallIT {
       } else if (words[1].equals("ec")) {
         cluster.ecAdmin(rest);
       } else {
-        assertThat(ToolRunner.run(new DFSAdmin(cluster.conf), rest)).as(command).isZero();
+        Tool tool =
+            switch (words[1]) {
+              case "fsck" -> new DFSck(cluster.conf);
+              case "dfs" -> new FsShell(cluster.conf);
+              default -> new DFSAdmin(cluster.conf);
+            };
+        assertThat(ToolRunner.run(tool, rest)).as(command).isZero();
       }
     }
     System.out.print(printed);

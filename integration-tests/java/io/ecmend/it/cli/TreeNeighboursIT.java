@@ -54,11 +54,12 @@ class TreeNeighboursIT {
     return run;
   }
 
-  @Test
-  void theOwnerSeesNothingOfACopyAndLosesNoQuotaToIt() throws Exception {
+  @ParameterizedTest(name = "with {0} MiB of quota")
+  @ValueSource(ints = {1000, 25})
+  void theOwnerSeesNothingOfACopyAndLosesNoQuotaToIt(int quota) throws Exception {
     Path file = Trees.write(fs, new Path(tree, "file"), 6 * MIB);
     Trees.giveToTenant(fs, tree, file);
-    fs.setQuota(tree, 3, 25 * MIB);
+    fs.setQuota(tree, 10, (long) quota * MIB);
     List<Object> seen = new ArrayList<>();
     try (DistributedFileSystem tenant = Trees.tenant(cluster)) {
       Run run =

@@ -1,5 +1,10 @@
 package io.ecmend.it.cli;
 
+import org.apache.commons.lang3.ArrayUtils;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import static io.ecmend.it.cli.Trees.RS;
+
 import static io.ecmend.it.Cluster.MIB;
 import static io.ecmend.it.cli.Trees.HASHTAG;
 import static io.ecmend.it.cli.Trees.describe;
@@ -92,7 +97,12 @@ class TreeRestartsIT {
 
   private static MiniDFSCluster.DataNodeProperties stopHolderOf(Path file, boolean noticed)
       throws Exception {
-    DatanodeInfo node = locate(file).getLastLocatedBlock().getLocations()[0];
+    LocatedBlock last = locate(file).getLastLocatedBlock();
+    int first =
+        last instanceof LocatedStripedBlock group
+            ? ArrayUtils.indexOf(group.getBlockIndices(), (byte) 0)
+            : 0;
+    DatanodeInfo node = last.getLocations()[first];
     MiniDFSCluster.DataNodeProperties stopped = cluster.mini.stopDataNode(node.getXferAddr());
     if (noticed) {
       cluster.mini.setDataNodeDead(node);
@@ -149,7 +159,7 @@ class TreeRestartsIT {
 
   @Test
   void aDataNodeThatIsDownDoesNotMakeTheFileLookRead() throws Exception {
-    fs.setErasureCodingPolicy(tree, HASHTAG);
+    fs.setErasureCodingPolicy(tree, RS);
     Path file = Trees.write(fs, new Path(tree, "file"), 6 * MIB);
     new StoredFile(cluster, file, new byte[0]).awaitHealthy();
     fs.setTimes(file, -1, Trees.LONG_AGO);

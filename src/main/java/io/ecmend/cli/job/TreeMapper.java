@@ -26,6 +26,7 @@ import org.apache.hadoop.hdfs.server.namenode.sps.Context;
 import org.apache.hadoop.io.NullWritable;
 import org.apache.hadoop.io.Text;
 import org.apache.hadoop.mapreduce.Mapper;
+import org.apache.hadoop.mapreduce.TaskAttemptContext;
 import org.apache.hadoop.mapreduce.lib.input.FileSplit;
 import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.util.ReflectionUtils;
@@ -106,7 +107,7 @@ public final class TreeMapper extends Mapper<NullWritable, Text, NullWritable, N
 
   /** Says nothing while the work hangs, so that the job's master ends the task and repeats it. */
   @SuppressWarnings("FutureReturnValueIgnored") // It is no part of the result.
-  private static ScheduledExecutorService showLife(Context context, Progress progress) {
+  static ScheduledExecutorService showLife(TaskAttemptContext context, Progress progress) {
     ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
     AtomicLong seen = new AtomicLong();
     timer.scheduleAtFixedRate(
