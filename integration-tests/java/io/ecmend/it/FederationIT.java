@@ -83,6 +83,9 @@ class FederationIT {
       FileSystem.setDefaultUri(
           conf, URI.create("hdfs://127.0.0.1:" + router.getRpcServerAddress().getPort()));
       assertWorks(file, new Path("/data/file"), conf, local, "/data");
+      String through = FileSystem.getDefaultUri(conf).toString();
+      assertThat(Run.of("convert", "-fs", through, "/data", "--policy", "RS-6-3").err())
+          .contains("is a Router");
     }
   }
 

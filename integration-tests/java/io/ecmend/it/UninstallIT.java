@@ -1,9 +1,5 @@
 package io.ecmend.it;
 
-import org.apache.hadoop.hdfs.tools.DFSck;
-import org.apache.hadoop.fs.FsShell;
-import org.apache.hadoop.util.Tool;
-
 import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -18,10 +14,13 @@ import java.util.Map;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.hadoop.fs.FsShell;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.HdfsConfiguration;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.tools.DFSAdmin;
+import org.apache.hadoop.hdfs.tools.DFSck;
+import org.apache.hadoop.util.Tool;
 import org.apache.hadoop.util.ToolRunner;
 import org.junit.jupiter.api.Test;
 

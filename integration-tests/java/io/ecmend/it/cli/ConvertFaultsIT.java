@@ -1,19 +1,23 @@
 package io.ecmend.it.cli;
 
-import static io.ecmend.it.cli.Trees.HASHTAG;
 import static io.ecmend.it.cli.Trees.RS;
 import static io.ecmend.it.cli.Trees.ecmend;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ecmend.cli.Run;
 import io.ecmend.cli.common.Exit;
 import io.ecmend.it.Cluster;
 import io.ecmend.it.StoredFile;
 import java.io.IOException;
+import java.security.PrivilegedAction;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataOutputStream;
@@ -140,20 +144,17 @@ class ConvertFaultsIT {
     "hold open, true",
     "overwrite, true",
     "snapshot, true",
-    "rename a striped file, true"
+    "rename, true",
+    "attribute, false"
   })
   void noWriteIsLost(String race, boolean snapshots) throws Exception {
     if (snapshots) {
       fs.allowSnapshot(tree);
     }
-    int steps =
-        convert(tenantsFile("whole"), (number, swap) -> {}) + (race.contains("striped") ? 1 : 0);
+    int steps = convert(tenantsFile("whole"), (number, swap) -> {});
     try (DistributedFileSystem tenant = Trees.tenant(cluster)) {
       for (int at = 0; at < steps; at++) {
         Path file = tenantsFile(at);
-        if (race.contains("striped")) {
-          Trees.expect(Exit.OK, Trees.convert(cluster, file, HASHTAG));
-        }
         if (snapshots && !race.equals("snapshot")) {
           fs.createSnapshot(tree, "s");
         }
@@ -174,6 +175,9 @@ class ConvertFaultsIT {
           assertThat(Trees.read(fs, only.getPath())).as("at step %d", at).isEqualTo(rival.expected);
           assertThat(fs.isFileClosed(only.getPath())).as("closed at step %d", at).isTrue();
           assertThat(only.getPermission()).as("at step %d", at).hasToString("rw-r--r--");
+        }
+        if (race.equals("attribute") && at < steps - 3) {
+          assertThat(fs.getXAttrs(file)).as("at step %d", at).containsKey("user.new");
         }
         if (snapshots) {
           Path held = new Path(tree, ".snapshot/s/" + at + "/file");
@@ -216,8 +220,8 @@ class ConvertFaultsIT {
             }
             expected = NEW;
           }
-          case "rename", "rename a striped file" ->
-              assertThat(own.rename(file, file.suffix("-moved"))).isTrue();
+          case "attribute" -> own.setXAttr(file, "user.new", NEW);
+          case "rename" -> assertThat(own.rename(file, file.suffix("-moved"))).isTrue();
           case "snapshot" -> fs.createSnapshot(tree, "s");
           case "delete" -> {
             assertThat(own.delete(file, false)).isTrue();
@@ -248,6 +252,53 @@ class ConvertFaultsIT {
         open.close();
       }
     }
+  }
+
+  /** The first run goes on to its swap before each call of the second, which is ending it. */
+  @Test
+  void aRunThatIsTakenOverCannotSwapOnceItsFenceIsDown() throws Exception {
+    for (int turn = 0, appends = 0; appends < 2; turn++) {
+      Path file = tenantsFile(turn);
+      CountDownLatch atSwap = new CountDownLatch(1);
+      CountDownLatch go = new CountDownLatch(1);
+      Turn pause =
+          (number, swap) -> {
+            if (swap) {
+              atSwap.countDown();
+              go.await();
+            }
+          };
+      CompletableFuture<Integer> first = CompletableFuture.supplyAsync(() -> convert(file, pause));
+      atSwap.await();
+      Rival rival = new Rival(fs, file);
+      AtomicInteger left = new AtomicInteger(turn);
+      AtomicBoolean found = new AtomicBoolean();
+      Watched.Step overtake =
+          (call, arguments) -> {
+            found.compareAndSet(false, arguments.contains("/.ecmend-convert"));
+            if (found.get() && left.getAndDecrement() == 0) {
+              rival.overtake("append");
+              go.countDown();
+              first.get();
+            }
+          };
+      Watched.ecmend(
+          cluster, overtake, "convert", file.getParent(), "--policy", RS, "--min-size", "1g");
+      rival.finish();
+      assertThat(Trees.read(fs, file)).as("at call %d", turn).isEqualTo(rival.expected);
+      appends += rival.expected.length > LENGTH ? 1 : 0;
+    }
+  }
+
+  @Test
+  void anOwnersRunOnOneFileClearsTheCopyOfTheRunBefore() throws Exception {
+    Path file = tenantsFile("own");
+    Object[] words = Trees.convertWords(file, RS);
+    Watched.Step killer = killer(4, new AtomicBoolean());
+    Trees.TENANT.doAs((PrivilegedAction<Run>) () -> Watched.ecmend(cluster, killer, words));
+    assertThat(Trees.litter(fs, tree)).hasSize(1);
+    Trees.expect(Exit.OK, Trees.TENANT.doAs((PrivilegedAction<Run>) () -> ecmend(cluster, words)));
+    assertThat(Trees.litter(fs, tree)).isEmpty();
   }
 
   /** A directory with a copy in it, and the lease on the file under that copy's name. */

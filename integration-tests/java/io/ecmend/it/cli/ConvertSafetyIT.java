@@ -13,11 +13,18 @@ import io.ecmend.cli.common.Exit;
 import io.ecmend.it.Cluster;
 import io.ecmend.it.StoredFile;
 import java.io.IOException;
+import java.security.PrivilegedAction;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.permission.AclEntry;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -97,6 +104,8 @@ class ConvertSafetyIT {
     Path plain = Trees.write(fs, new Path(tree, "plain/file"), 1000);
     fs.setErasureCodingPolicy(wal, "replication");
     fs.setStoragePolicy(warm, "WARM");
+    // With an attribute of its own, its content summary no longer shows the pin above it.
+    fs.setXAttr(log.getParent(), "user.a", new byte[1]);
 
     Run dry = Trees.convert(cluster, tree, HASHTAG, "--dry-run");
     Watched.Step neverInherits =
@@ -104,7 +113,9 @@ class ConvertSafetyIT {
     Run run = Watched.ecmend(cluster, neverInherits, Trees.convertWords(tree, HASHTAG));
     assertThat(Trees.passedOver(Trees.expect(Exit.OK, run))).containsExactly("pinned");
     assertThat(run.json().get("passedOver")).isEqualTo(dry.json().get("passedOver"));
+    fs.unsetErasureCodingPolicy(tree);
     Trees.expect(Exit.OK, Trees.convert(cluster, tree + "/w*", HASHTAG));
+    Trees.expect(Exit.OK, Trees.convert(cluster, wal + "/*", HASHTAG));
     Trees.expect(Exit.OK, Trees.convert(cluster, wal + "/server/*", HASHTAG));
     assertThat(policyOf(fs, plain)).isEqualTo(HASHTAG);
     assertThat(policyOf(fs, log)).isEqualTo("replicate");
@@ -180,34 +191,50 @@ class ConvertSafetyIT {
     }
   }
 
-  /** The control shows what HDFS does to such a file, under its own policy and with no ecmend. */
+  /** The control shows what HDFS does to a striped file that was renamed under a snapshot. */
   @Test
-  void aStripedFileThatWasRenamedUnderASnapshotWaitsForTheNext() throws Exception {
-    fs.setErasureCodingPolicy(tree, RS);
-    for (String name : List.of("file", "control")) {
-      Trees.write(fs, new Path(tree, name), 1000);
+  void aCopyThatASnapshotHasCaughtIsNotSwappedIn() throws Exception {
+    Path file = Trees.write(fs, new Path(tree, "file"), 1000);
+    Path control = new Path(tree, "control");
+    try (FSDataOutputStream out = fs.createFile(control).ecPolicyName(RS).build()) {
+      out.write(1);
     }
+    Trees.giveToTenant(fs, tree, file);
     fs.allowSnapshot(tree);
-    fs.createSnapshot(tree, "first");
-    Path file = new Path(tree, "file2");
-    Path control = new Path(tree, "control2");
-    fs.rename(new Path(tree, "file"), file);
-    fs.rename(new Path(tree, "control"), control);
-    assertThatThrownBy(() -> fs.delete(control, false)).hasMessageContaining("IllegalState");
-    assertThat(fs.exists(control)).isFalse();
+    Watched.Step snapshot =
+        Watched.once("complete", new AtomicBoolean(), () -> fs.createSnapshot(tree, "s"));
+    PrivilegedAction<Run> convert =
+        () -> Watched.ecmend(cluster, snapshot, Trees.convertWords(file, RS));
+    assertThat(Trees.expect(Exit.ERROR, Trees.TENANT.doAs(convert)).out())
+        .contains("a snapshot was taken of its copy");
+    assertThat(Trees.litter(fs, tree)).isEmpty();
+    Trees.expect(Exit.OK, Trees.TENANT.doAs(convert));
+    assertThat(fs.delete(file, false)).isTrue();
 
-    for (Run run :
-        List.of(
-            Trees.convert(cluster, file, HASHTAG, "--dry-run"),
-            Trees.convert(cluster, file, HASHTAG))) {
-      assertThat(Trees.expect(Exit.ERROR, run).out()).contains("under an earlier name");
-    }
-    assertThat(policyOf(fs, file)).isEqualTo(RS);
-    fs.createSnapshot(tree, "second");
-    Trees.expect(Exit.OK, Trees.convert(cluster, file, HASHTAG));
-    fs.deleteSnapshot(tree, "first");
-    fs.deleteSnapshot(tree, "second");
-    assertThat(Trees.read(fs, file)).isEqualTo(StoredFile.randomBytes(1000));
+    fs.rename(control, file);
+    assertThatThrownBy(() -> fs.delete(file, false)).hasMessageContaining("IllegalState");
+    assertThat(fs.exists(file)).isFalse();
+    fs.deleteSnapshot(tree, "s");
+  }
+
+  @Test
+  void aCopyIsNeverOpenToMoreUsersThanItsOriginal() throws Exception {
+    Path file = Trees.write(fs, new Path(tree, "file"), 1000);
+    fs.setPermission(file, new FsPermission((short) 0600));
+    fs.modifyAclEntries(tree, AclEntry.parseAclSpec("default:user:guest:rwx", true));
+    Trees.giveToTenant(fs, tree, file);
+    Set<String> rights = new TreeSet<>();
+    Watched.Step look =
+        (call, arguments) -> {
+          for (FileStatus copy : fs.globStatus(new Path(tree, ".ecmend*"))) {
+            rights.add(copy.getPermission().toString());
+          }
+        };
+    PrivilegedAction<Run> convert =
+        () -> Watched.ecmend(cluster, look, Trees.convertWords(file, RS));
+    Trees.expect(Exit.OK, Trees.TENANT.doAs(convert));
+    assertThat(rights).containsExactly("rw-------");
+    assertThat(fs.getFileStatus(file).hasAcl()).isFalse();
   }
 
   @Test

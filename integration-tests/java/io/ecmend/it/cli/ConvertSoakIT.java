@@ -115,8 +115,6 @@ class ConvertSoakIT {
     bringBackNodes();
     awaitWholeFiles();
     Trees.expect(Exit.OK, undisturbed(repair));
-    // A striped file that was renamed waits for the next snapshot.
-    tenant.takeSnapshot();
     Trees.expect(Exit.OK, undisturbed(convert));
 
     assertThat(Trees.litter(cluster.fs, tenant.tree)).isEmpty();
@@ -193,6 +191,9 @@ class ConvertSoakIT {
       if (fault == Fault.LOST_NODE) {
         cluster.mini.setDataNodeDead(stopANode());
       } else if (fault == Fault.RESTART) {
+        if (random.nextBoolean()) {
+          TreeRestartsIT.saveNamespace(cluster);
+        }
         cluster.mini.shutdownNameNode(0);
         restart = new FutureTask<>(((Cluster.Work) ConvertSoakIT.this::restartNameNode)::call);
         CompletableFuture.delayedExecutor(300, TimeUnit.MILLISECONDS).execute(restart);

@@ -101,7 +101,7 @@ final class Tenant implements Closeable {
     }
   }
 
-  void takeSnapshot() throws IOException {
+  private void takeSnapshot() throws IOException {
     if (snapshottable) {
       if (snapshots.size() == 2) {
         dropSnapshot();

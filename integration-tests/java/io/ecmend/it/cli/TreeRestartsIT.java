@@ -1,12 +1,8 @@
 package io.ecmend.it.cli;
 
-import org.apache.commons.lang3.ArrayUtils;
-import org.apache.hadoop.hdfs.protocol.LocatedBlock;
-import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
-import static io.ecmend.it.cli.Trees.RS;
-
 import static io.ecmend.it.Cluster.MIB;
 import static io.ecmend.it.cli.Trees.HASHTAG;
+import static io.ecmend.it.cli.Trees.RS;
 import static io.ecmend.it.cli.Trees.describe;
 import static io.ecmend.it.cli.Trees.ecmend;
 import static io.ecmend.it.cli.Trees.policyOf;
@@ -27,6 +23,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import javax.security.sasl.SaslException;
+import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.Options;
@@ -34,7 +31,10 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.apache.hadoop.hdfs.tools.DFSAdmin;
 import org.apache.hadoop.io.EnumSetWritable;
 import org.apache.hadoop.util.ToolRunner;
@@ -90,6 +90,12 @@ class TreeRestartsIT {
     cluster.delete(tree);
   }
 
+  static void saveNamespace(Cluster cluster) throws Exception {
+    for (String step : List.of("-safemode enter", "-saveNamespace", "-safemode leave")) {
+      assertThat(ToolRunner.run(new DFSAdmin(cluster.conf), step.split(" "))).isZero();
+    }
+  }
+
   private static void restartNameNode() throws Exception {
     cluster.mini.restartNameNode(/* waitActive= */ true);
     cluster.mini.waitFirstBRCompleted(0, 30_000);
@@ -136,9 +142,7 @@ class TreeRestartsIT {
     fs.getClient().getNamenode().append("" + control, "old", new EnumSetWritable<>(flags));
     Trees.expect(Exit.OK, ecmend(cluster, "verify", tree));
     fs.rename(Trees.write(fs, new Path(tree, "copy"), 1000), control, Options.Rename.OVERWRITE);
-    for (String step : List.of("-safemode enter", "-saveNamespace", "-safemode leave")) {
-      assertThat(ToolRunner.run(new DFSAdmin(cluster.conf), step.split(" "))).isZero();
-    }
+    saveNamespace(cluster);
     restartNameNode();
 
     MiniDFSCluster.DataNodeProperties stopped = stopHolderOf(held, /* noticed= */ true);
@@ -155,6 +159,31 @@ class TreeRestartsIT {
           .containsExactly(stuck.toString());
       assertThat(found.out()).contains("delete each snapshot");
     }
+  }
+
+  /** Its old id then leads nowhere, and the NameNode says so by an exception of its own. */
+  @Test
+  void aStripedFileThatWasRenamedUnderASnapshotIsReplacedForGood() throws Exception {
+    fs.setErasureCodingPolicy(tree, RS);
+    Path file = new Path(tree, "new");
+    Path old = Trees.write(fs, new Path(tree, "old"), 1000);
+    ExtendedBlock group = locate(old).get(0).getBlock();
+    fs.allowSnapshot(tree);
+    fs.createSnapshot(tree, "s");
+    fs.rename(old, file);
+    Trees.expect(Exit.OK, Trees.convert(cluster, tree, HASHTAG));
+    saveNamespace(cluster);
+    restartNameNode();
+
+    assertThat(Trees.read(fs, new Path(tree, ".snapshot/s/old")))
+        .isEqualTo(Trees.read(fs, file))
+        .isEqualTo(StoredFile.randomBytes(1000));
+    Trees.expect(Exit.OK, ecmend(cluster, "usage", tree));
+    fs.deleteSnapshot(tree, "s");
+    Cluster.await(
+        "the end of the old blocks",
+        () -> cluster.blockManager().getStoredBlock(group.getLocalBlock()) == null);
+    assertThat(policyOf(fs, file)).isEqualTo(HASHTAG);
   }
 
   @Test

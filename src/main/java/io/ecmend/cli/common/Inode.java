@@ -6,6 +6,7 @@ import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
+import org.apache.hadoop.ipc.RemoteException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,7 +19,12 @@ public record Inode(DistributedFileSystem fs, long id, String name) {
   /** Before a name, shows the superuser encrypted bytes and raw attributes. It takes no id. */
   public static final String RAW = "/.reserved/raw";
 
-  private interface Lookup<T extends HdfsFileStatus> {
+  private static final String BY_ID = "/.reserved/.inodes/";
+
+  /** A question about a path. */
+  @FunctionalInterface
+  public interface Lookup<T> {
+    /** Null if nothing is there. */
     @Nullable T at(String path) throws IOException;
   }
 
@@ -32,7 +38,7 @@ public record Inode(DistributedFileSystem fs, long id, String name) {
    * to mean its last path, and so whatever file is there now.
    */
   public static String pathOf(long id) {
-    return "/.reserved/.inodes/" + id;
+    return BY_ID + id;
   }
 
   /** The path that stands for this one's id. */
@@ -66,11 +72,22 @@ public record Inode(DistributedFileSystem fs, long id, String name) {
 
   private <T extends HdfsFileStatus> @Nullable T at(String path, Lookup<T> lookup)
       throws IOException {
+    T status = orNull(path, lookup);
+    return status != null && status.getFileId() == id ? status : null;
+  }
+
+  /** Asks about a path that may go by an id. Null if that leads nowhere. */
+  public static <T> @Nullable T orNull(String path, Lookup<T> lookup) throws IOException {
     try {
-      T status = lookup.at(path);
-      return status != null && status.getFileId() == id ? status : null;
-    } catch (FileNotFoundException e) {
+      return lookup.at(path);
+    } catch (FileNotFoundException gone) {
       return null;
+    } catch (RemoteException e) {
+      // What was renamed under a snapshot and then removed has an id still, but no parent.
+      if (path.startsWith(BY_ID) && e.getClassName().endsWith(".IllegalArgumentException")) {
+        return null;
+      }
+      throw e;
     }
   }
 }

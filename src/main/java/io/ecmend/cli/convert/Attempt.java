@@ -1,14 +1,17 @@
 package io.ecmend.cli.convert;
 
+import io.ecmend.cli.common.Inode;
 import io.ecmend.cli.tree.Snapshots;
 import io.ecmend.cli.tree.Stamp;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.hadoop.fs.Options;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.util.Time;
@@ -16,7 +19,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One attempt to replace a file, as the name of its copy tells it. Whoever finds the copy can end
- * the attempt, be it dead or alive: once the copy is deleted, it can no longer be swapped in.
+ * the attempt, be it dead or alive, in this order: take the copy away, after which it can no longer
+ * be swapped in; lift the attempt's {@link Fence}; delete the copy, which is the fence's only
+ * record.
  *
  * @param name that of the copy
  * @param file the id of the file
@@ -29,7 +34,6 @@ record Attempt(
   /** Begins the name of every copy, and of the directories that release 0.2 made for them. */
   static final String PREFIX = Stamp.SCAFFOLD + "convert-";
 
-  /** Release 0.2 renamed a copy so before it deleted it. */
   private static final String ENDED = ".ended";
 
   private static final String ID = "([1-9]\\d{0,17})";
@@ -67,12 +71,13 @@ record Attempt(
   }
 
   /** The attempt whose copy has this name, if it is one's. */
-  static Optional<Attempt> parse(String name) {
+  static Optional<Attempt> parse(String copy) {
+    String name = copy.replace(ENDED, "");
     Matcher parts = NAME.matcher(name);
     return parts.matches()
         ? Optional.of(
             new Attempt(
-                name,
+                copy,
                 Long.parseLong(parts.group(1)),
                 Short.parseShort(parts.group(2), 8),
                 parts.group(3),
@@ -102,25 +107,40 @@ record Attempt(
   }
 
   /**
-   * Ends the attempt, whose copy is in one of these places or is gone. The copy is the only record
-   * of the {@link Fence}, so that is lifted before it goes; and again after it, in case a live
-   * attempt has just put it up.
+   * Ends the attempt, whose copy is in one of these places or is gone.
    *
    * @param owner that of a copy which was found; null for an attempt of this process
    */
   void end(DistributedFileSystem fs, List<Place> places, @Nullable String owner)
       throws IOException, InterruptedException {
-    Fence.lift(fs, this, owner);
     for (Place place : places) {
-      try {
-        Snapshots.closeBeforeDeleting(fs, copyIn(place), place.name());
-        fs.getClient().delete(copyIn(place), /* recursive= */ false);
-      } catch (FileNotFoundException placeIsGone) {
-        // The copy has gone with it.
+      HdfsFileStatus copy = Inode.orNull(copyIn(place), fs.getClient()::getFileInfo);
+      if (copy != null) {
+        String ended = name.endsWith(ENDED) ? copyIn(place) : putAside(fs, place, copy);
+        if (ended != null) {
+          Fence.lift(fs, this, owner);
+        }
+        String path = Objects.requireNonNullElse(ended, copyIn(place));
+        Snapshots.closeBeforeDeleting(fs, path, place.name());
+        Inode.orNull(path, at -> fs.getClient().delete(at, /* recursive= */ false));
       }
     }
-    if (owner != null) {
-      Fence.lift(fs, this, owner);
+    // A live attempt may have put its fence up only now.
+    Fence.lift(fs, this, owner);
+  }
+
+  /** Returns the copy's new path; null if it is gone, or must be deleted where it is. */
+  private @Nullable String putAside(DistributedFileSystem fs, Place place, HdfsFileStatus copy)
+      throws IOException {
+    try {
+      if (copy.getErasureCodingPolicy() != null
+          && Hold.isOn(fs, place.nameOf(this), copy.getFileId())) {
+        return null;
+      }
+      fs.getClient().rename(copyIn(place), copyIn(place) + ENDED, Options.Rename.NONE);
+      return copyIn(place) + ENDED;
+    } catch (FileNotFoundException movedOrSwappedMeanwhile) {
+      return null;
     }
   }
 }

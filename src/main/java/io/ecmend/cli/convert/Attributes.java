@@ -35,6 +35,12 @@ record Attributes(List<AclEntry> acl, Map<String, String> extended) {
   /** Takes a path below {@link Inode#RAW} to include the raw attributes. */
   static Attributes of(DFSClient client, String path, HdfsLocatedFileStatus status)
       throws IOException {
+    return new Attributes(
+        status.hasAcl() ? client.getAclStatus(path).getEntries() : List.of(),
+        extendedOf(client, path));
+  }
+
+  static Map<String, String> extendedOf(DFSClient client, String path) throws IOException {
     Map<String, String> extended = new TreeMap<>();
     try {
       client
@@ -47,12 +53,7 @@ record Attributes(List<AclEntry> acl, Map<String, String> extended) {
         throw e;
       }
     }
-    return new Attributes(
-        status.hasAcl() ? client.getAclStatus(path).getEntries() : List.of(), extended);
-  }
-
-  boolean isEmpty() {
-    return acl.isEmpty() && extended.isEmpty();
+    return extended;
   }
 
   /**
@@ -76,10 +77,9 @@ record Attributes(List<AclEntry> acl, Map<String, String> extended) {
             name.startsWith("raw.") ? raw : path, name, value, EnumSet.allOf(XAttrSetFlag.class));
       }
       FsPermission bits = new FsPermission(original.getPermission().toShort());
-      if (!acl.isEmpty()) {
+      // Removing an inherited ACL would give the group its inherited rights for a moment.
+      if (!acl.isEmpty() || copy.hasAcl()) {
         client.setAcl(path, AclUtil.getAclFromPermAndEntries(bits, acl));
-      } else if (copy.hasAcl()) {
-        client.removeAcl(path);
       }
       if (!acl.isEmpty() || copy.hasAcl() || copy.getPermission().toShort() != bits.toShort()) {
         client.setPermission(path, bits);

@@ -101,6 +101,9 @@ final class Conversion implements Chore {
     if (mayChange && (visit.repeat() || Fence.mayBeAround(entry.hdfs()))) {
       site.workshop.clearFor(entry);
     }
+    if (mayChange && entry.isRoot()) {
+      site.workshop.clearBeside(entry);
+    }
     Report report = visit.report();
     try {
       wishes.filter(entry, entry.hdfs());
@@ -134,12 +137,8 @@ final class Conversion implements Chore {
     HdfsLocatedFileStatus original = current(site, entry);
     if (entry.parent().role() == Entry.Role.MATCHED
         && original.getErasureCodingPolicy() == null
-        && directories.isPinned(entry.fs(), entry.status().getPath().getParent())) {
+        && directories.pins.covers(entry.fs(), entry.status().getPath().getParent())) {
       throw new PassedOver(Reason.PINNED);
-    }
-    // The swap asks too, and a small copy costs less than asking twice.
-    if (wishes.dryRun() || original.getLen() > original.getBlockSize()) {
-      site.holdOn(entry, original).requireReplaceable();
     }
     Losses survived = site.fleet.survivedBy(original);
     if (original.getLen() > 0) {

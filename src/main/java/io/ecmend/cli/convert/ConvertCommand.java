@@ -4,7 +4,6 @@ import io.ecmend.cli.common.Arguments;
 import io.ecmend.cli.common.Console;
 import io.ecmend.cli.common.Exit;
 import io.ecmend.cli.common.Failure;
-import io.ecmend.cli.common.Inode;
 import io.ecmend.cli.common.Syntax;
 import io.ecmend.cli.common.Syntax.Option;
 import io.ecmend.cli.job.Jobs;
@@ -13,7 +12,6 @@ import io.ecmend.cli.tree.Chore;
 import io.ecmend.cli.tree.Entry;
 import io.ecmend.cli.tree.Report;
 import io.ecmend.cli.tree.Run;
-import io.ecmend.cli.tree.Snapshots;
 import io.ecmend.cli.tree.TreeCommand;
 import java.io.IOException;
 import java.time.Duration;
@@ -152,13 +150,9 @@ public final class ConvertCommand implements TreeCommand {
     // A dry run may come before the policy is enabled.
     if (!wishes.dryRun()) {
       wishes.target().checkEnabled(site.fs);
-      Entry first = trees.get(0);
-      if (!Snapshots.contains(first.path())
-          && Inode.of(site.fs, first.hdfs().getFileId()).status() == null) {
-        throw Failure.error(
-            first.path()
-                + ": its id does not lead to it; give the NameNode's path, not a Router's");
-      }
+    }
+    if (site.isBehindRouter()) {
+      throw Failure.error(site.fs.getUri() + " is a Router; give the NameNode's paths, with -fs");
     }
     site.fleet.check(trees, run.conf, run.console);
     if (!site.superuser) {

@@ -1,6 +1,5 @@
 package io.ecmend.cli.convert;
 
-import io.ecmend.cli.common.Failure;
 import io.ecmend.cli.common.Text;
 import io.ecmend.cli.convert.PassedOver.Reason;
 import io.ecmend.cli.tree.Chore;
@@ -21,7 +20,6 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.NoECPolicySetException;
-import org.apache.hadoop.io.erasurecode.ErasureCodeConstants;
 import org.apache.hadoop.security.AccessControlException;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +33,7 @@ final class Directories {
 
   static final String LEFT = "directoriesLeft";
 
-  private static final String PIN = ErasureCodeConstants.REPLICATION_POLICY_NAME;
+  final Pins pins = new Pins();
 
   private final Wishes wishes;
   private final Target target;
@@ -44,24 +42,12 @@ final class Directories {
   /** The named directories whose pin a dry run would have replaced, with a slash. */
   private final List<String> unpinned = new ArrayList<>();
 
-  private @Nullable Path lastAsked;
-  private boolean lastAnswer;
+  /** Why some directory that needs a pin may lack it, so that none above it may be set. */
+  private @Nullable String doubt;
 
   Directories(Wishes wishes) {
     this.wishes = wishes;
     this.target = wishes.target();
-  }
-
-  /**
-   * Whether a directory without a policy is pinned to replication, itself or from above. Only its
-   * content summary tells, for which the NameNode goes through all below it.
-   */
-  synchronized boolean isPinned(DistributedFileSystem fs, Path directory) throws IOException {
-    if (!directory.equals(lastAsked)) {
-      lastAnswer = PIN.equals(fs.getContentSummary(directory).getErasureCodingPolicy());
-      lastAsked = directory;
-    }
-    return lastAnswer;
   }
 
   /**
@@ -102,6 +88,9 @@ final class Directories {
     }
     try {
       site.fleet.requireKeptForNewFiles(now);
+      if (doubt != null && isReplicated(directory)) {
+        throw new PassedOver(Reason.UNFIT, "a directory below it may lose its tiering: " + doubt);
+      }
       if (!wishes.dryRun()) {
         set(directory);
       }
@@ -124,7 +113,7 @@ final class Directories {
       return false;
     }
     if (named.contains(path)) {
-      if (wishes.dryRun() && isPinned(directory.fs(), path)) {
+      if (wishes.dryRun() && pins.covers(directory.fs(), path)) {
         unpinned.add(path.toString().replaceAll("/?$", "/"));
       }
       return false;
@@ -132,8 +121,10 @@ final class Directories {
     return directory.parent().spared()
         || !directory.parent().policy().isEmpty()
         || isTiered(directory)
-        || (unpinned.stream().noneMatch(path.toString()::startsWith)
-            && isPinned(directory.fs(), path));
+        || (directory.isRoot()
+            ? pins.covers(directory.fs(), path)
+            : unpinned.stream().noneMatch(path.toString()::startsWith)
+                && Pins.hasOwn(directory.fs(), path));
   }
 
   private static boolean isReplicated(Entry directory) {
@@ -168,7 +159,7 @@ final class Directories {
     report.notes().add(new Report.Note(why.reason.key, directory.path(), Text.reason(why), null));
   }
 
-  /** A walk that looks at directories alone. The main walk reports those that it cannot list. */
+  /** A walk that looks at directories alone. */
   private final class Pinning implements Chore, Walk.Sink {
     @Override
     public Verdict enter(Entry directory, Report report, Outages outages) throws IOException {
@@ -178,13 +169,7 @@ final class Directories {
       if (!directory.isRoot()
           && isTiered(directory)
           && !named.contains(directory.status().getPath())) {
-        try {
-          directory.fs().getClient().setErasureCodingPolicy(directory.inode().path(), PIN);
-        } catch (AccessControlException e) {
-          throw Failure.error(
-              "%s would lose its tiering, and cannot be pinned to replication: %s"
-                  .formatted(directory.path(), Text.reason(e)));
-        }
+        directory.fs().getClient().setErasureCodingPolicy(directory.inode().path(), Pins.PIN);
       }
       return Verdict.ENTER;
     }
@@ -196,7 +181,9 @@ final class Directories {
     public void file(Entry file) {}
 
     @Override
-    public void report(Report report) {}
+    public void report(Report report) {
+      report.notes().forEach(note -> doubt = note.path() + ": " + note.text());
+    }
 
     @Override
     public void stamp(DistributedFileSystem fs, Stamp stamp) {}

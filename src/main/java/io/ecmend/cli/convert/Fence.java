@@ -72,7 +72,9 @@ enum Fence {
     DFSClient client = fs.getClient();
     try {
       HdfsLocatedFileStatus file =
-          client.getLocatedFileInfo(Inode.pathOf(attempt.file()), /* needBlockToken= */ false);
+          Inode.orNull(
+              Inode.pathOf(attempt.file()),
+              path -> client.getLocatedFileInfo(path, /* needBlockToken= */ false));
       if (file == null || !file.isFile()) {
         return;
       }

@@ -1,6 +1,5 @@
 package io.ecmend.cli.convert;
 
-import io.ecmend.cli.tree.Entry;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
@@ -8,7 +7,6 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.BlockStoragePolicy;
-import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.hdfs.protocol.SnapshottableDirectoryStatus;
 import org.apache.hadoop.ipc.RemoteException;
 import org.apache.hadoop.security.AccessControlException;
@@ -50,6 +48,19 @@ final class Site {
     }
   }
 
+  /**
+   * A Router would send each call by id to its default namespace, where another file has that id.
+   * It is told by a call that it does not pass on, and that costs a NameNode nothing.
+   */
+  boolean isBehindRouter() throws IOException {
+    try {
+      fs.getClient().getNamenode().getEditsFromTxid(Long.MAX_VALUE);
+      return false;
+    } catch (RemoteException e) {
+      return e.getClassName().endsWith("UnsupportedOperationException");
+    }
+  }
+
   synchronized String storagePolicyName(byte id) throws IOException {
     if (storagePolicies.isEmpty()) {
       for (BlockStoragePolicy policy : fs.getClient().getStoragePolicies()) {
@@ -57,13 +68,6 @@ final class Site {
       }
     }
     return storagePolicies.getOrDefault(id, "number " + id);
-  }
-
-  /** How snapshots hold a striped file. For any other it does not matter. */
-  Hold holdOn(Entry entry, HdfsFileStatus file) throws IOException {
-    return file.getErasureCodingPolicy() == null || Fence.on(this) == Fence.LEASE
-        ? Hold.NONE
-        : Hold.on(fs, entry.path(), file.getFileId());
   }
 
   /** The directories that can have snapshots, as of a minute ago. The superuser sees them all. */

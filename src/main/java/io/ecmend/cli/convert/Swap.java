@@ -8,12 +8,22 @@ import io.ecmend.cli.verify.FileCheck;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.apache.hadoop.fs.Options;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DFSClient;
-import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.security.AccessControlException;
+import org.apache.hadoop.thirdparty.com.google.common.base.Throwables;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.ThreadFactoryBuilder;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One attempt to replace a file by its copy.
@@ -22,10 +32,15 @@ import org.apache.hadoop.hdfs.protocol.LocatedBlock;
  * copy ──► check ──► attributes ──► fence ──► is it unchanged? ──► rename over its id
  * </pre>
  *
- * <p>The rename is atomic, and the {@link Fence} stands for two or three calls.
+ * <p>The rename is atomic, and the {@link Fence} stands for a few calls.
  */
 final class Swap {
   private static final FsPermission PRIVATE = FsPermission.createImmutable((short) 0600);
+
+  private static final long RENAME_SECONDS = 5;
+  private static final ExecutorService RENAMERS =
+      Executors.newCachedThreadPool(
+          new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-swap-%d").build());
 
   private final Site site;
   private final Wishes wishes;
@@ -34,6 +49,7 @@ final class Swap {
   private final DFSClient client;
   private final Attempt attempt;
   private final Copy writer;
+  private @Nullable Attributes attributes;
 
   /** Where the copy may be, the likeliest first. */
   private final List<Place> places = new ArrayList<>();
@@ -60,7 +76,8 @@ final class Swap {
   void run(Losses survived, FileCheck parity) throws IOException, InterruptedException {
     boolean swapped = false;
     try {
-      swapIn(makeCopy(survived, parity));
+      Inode copy = makeCopy(survived, parity);
+      swapIn(copy);
       swapped = true;
     } catch (PassedOver e) {
       throw e;
@@ -90,12 +107,15 @@ final class Swap {
             inDepot || storage != inherited ? storage : 0);
     HdfsLocatedFileStatus stored = writer.check(copy, parity);
     if (original.getLen() > 0) {
+      if (!poolOf(stored).equals(poolOf(original))) {
+        throw new IOException("its copy is in another namespace; give the NameNode's path");
+      }
       survived.requireKeptBy(
           Losses.of(stored), "as HDFS has placed its copy, it", wishes.accepted());
     }
     client.setTimes(copy.path(), original.getModificationTime(), original.getAccessTime());
     Attributes.giveOwner(client, copy.path(), stored, original);
-    Attributes attributes = Attributes.of(client, view + entry.path(), original);
+    attributes = Attributes.of(client, view + entry.path(), original);
     attributes.applyTo(client, copy.path(), raw, stored, original);
     if (inDepot && storage != 0 && storage == inherited) {
       // It is to follow its directory, as the original does.
@@ -110,18 +130,19 @@ final class Swap {
       places.add(0, Place.beside(entry));
       client.rename(attempt.copyIn(place), attempt.copyIn(places.get(0)), Options.Rename.NONE);
     }
-    if (!attributes.isEmpty()
-        && !attributes.equals(Attributes.of(client, view + entry.path(), original))) {
-      throw new PassedOver(Reason.CHANGED);
-    }
     return copy;
   }
 
-  /** Renaming it would make a file that HDFS cannot safely delete. The next try makes another. */
+  private static String poolOf(HdfsLocatedFileStatus file) {
+    return file.getLocatedBlocks().get(0).getBlock().getBlockPoolId();
+  }
+
+  /** Renaming it would make a file that HDFS cannot safely delete. */
   private void requireNotHeld(Inode copy) throws IOException {
     if (wishes.target().policy() != null
-        && Hold.on(site.fs, places.get(0).nameOf(attempt), copy.id()) == Hold.IN_PLACE) {
-      throw new IOException("a snapshot was taken of its copy");
+        && Hold.isOn(site.fs, places.get(0).nameOf(attempt), copy.id())) {
+      throw new PassedOver(
+          Reason.CHANGED, "a snapshot was taken of its copy; run again, between two snapshots");
     }
   }
 
@@ -129,17 +150,22 @@ final class Swap {
     return entry.path().startsWith(directory.endsWith("/") ? directory : directory + "/");
   }
 
-  private void swapIn(Inode copy) throws IOException {
+  private void swapIn(Inode copy) throws IOException, InterruptedException {
     Fence fence = Fence.on(site);
-    Hold hold = site.holdOn(entry, original);
-    hold.requireReplaceable();
     // Under a snapshot, only a look just before keeps a call by id from hitting a newer file.
     long accessed = unchanged(attempt.permission(), /* open= */ false).getAccessTime();
     if (accessed != original.getAccessTime()) {
-      client.setTimes(copy.path(), -1, accessed);
+      try {
+        client.setTimes(copy.path(), -1, accessed);
+      } catch (AccessControlException readOnlyToItsOwner) {
+        // It keeps the time of the read before.
+      }
       unchanged(attempt.permission(), /* open= */ false);
     }
     fence.raise(site.fs, attempt);
+    if (!Attributes.of(client, view + entry.path(), original).equals(attributes)) {
+      throw new PassedOver(Reason.CHANGED);
+    }
     if (fence != Fence.LEASE && !places.get(0).equals(Workshop.DEPOT)) {
       requireNotHeld(copy);
     }
@@ -147,24 +173,29 @@ final class Swap {
     if (fence == Fence.LEASE && !site.snapshottableNow().isEmpty()) {
       throw new IOException("a directory was opened to snapshots during its swap");
     }
-    if (hold == Hold.IN_PLACE) {
-      renameOverItsName(copy);
-    } else {
-      client.rename(
-          attempt.copyIn(places.get(0)), Inode.pathOf(attempt.file()), Options.Rename.OVERWRITE);
-    }
+    rename();
   }
 
-  /** Its id would follow it if it were renamed just now, which makes it unsafe to replace. */
-  private void renameOverItsName(Inode copy) throws IOException {
-    String name = Place.beside(entry).address() + "/" + entry.name();
-    client.rename(attempt.copyIn(places.get(0)), name, Options.Rename.OVERWRITE);
-    if (Inode.of(site.fs, attempt.file()).status() != null) {
-      HdfsFileStatus stray = copy.status();
-      if (stray != null && stray.getModificationTime() == original.getModificationTime()) {
-        client.delete(copy.path(), /* recursive= */ false);
-      }
-      throw new PassedOver(Reason.CHANGED);
+  /** The client would repeat the call all through a failover, long after the last look. */
+  private void rename() throws IOException, InterruptedException {
+    String copy = attempt.copyIn(places.get(0));
+    Future<Boolean> call =
+        RENAMERS.submit(
+            () -> {
+              client.rename(copy, Inode.pathOf(attempt.file()), Options.Rename.OVERWRITE);
+              return true;
+            });
+    try {
+      call.get(RENAME_SECONDS, TimeUnit.SECONDS);
+    } catch (TimeoutException e) {
+      throw new IOException("the NameNode did not answer its swap in time", e);
+    } catch (ExecutionException e) {
+      Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
+      Throwables.throwIfInstanceOf(cause, IOException.class);
+      Throwables.throwIfUnchecked(cause);
+      throw new IOException(cause);
+    } finally {
+      call.cancel(/* mayInterruptIfRunning= */ true);
     }
   }
 

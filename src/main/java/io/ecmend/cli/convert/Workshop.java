@@ -21,6 +21,7 @@ import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.util.Time;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where copies are made, and the clearing of those that are left over. Safe for many threads.
@@ -43,6 +44,7 @@ final class Workshop {
   private final String scope;
   private volatile boolean depotIsRefused;
   private boolean depotIsOpen;
+  private @Nullable Place lastCleared;
 
   Workshop(DistributedFileSystem fs, boolean superuser, String run, List<String> operands) {
     this.fs = fs;
@@ -107,6 +109,23 @@ final class Workshop {
     }
   }
 
+  /** Ends what earlier runs on the same operands have left beside a file that no walk leads to. */
+  synchronized void clearBeside(Entry root) throws IOException, InterruptedException {
+    Place beside = Place.beside(root);
+    if (!beside.equals(lastCleared)) {
+      try {
+        clear(
+            beside,
+            Attempt.PREFIX,
+            Attempt::parse,
+            attempt -> attempt.scope().equals(scope) && !attempt.run().equals(run));
+      } catch (AccessControlException notThisUsersDirectory) {
+        // The file's own attempt says so.
+      }
+      lastCleared = beside;
+    }
+  }
+
   /** Ends the attempt of a copy that the walk has come to, unless it is of this run. */
   void clear(Entry copy, Attempt attempt) throws IOException, InterruptedException {
     if (!attempt.run().equals(run)) {
@@ -147,12 +166,8 @@ final class Workshop {
       throws IOException, InterruptedException {
     byte[] after = prefix.getBytes(StandardCharsets.UTF_8);
     for (boolean more = true; more; ) {
-      DirectoryListing page;
-      try {
-        page = client.listPaths(place.address(), after);
-      } catch (FileNotFoundException gone) {
-        page = null;
-      }
+      byte[] start = after;
+      DirectoryListing page = Inode.orNull(place.address(), path -> client.listPaths(path, start));
       if (page == null) {
         return false;
       }

@@ -81,6 +81,8 @@ public final class TreeMapper extends Mapper<NullWritable, Text, NullWritable, N
     Path folder = list.getParent().getParent();
     FileSystem home = mounts.clusterOf(folder);
     int attempt = context.getTaskAttemptID().getId();
+    // Only the first files that are not done can have been under way.
+    long inDoubt = attempt > 0 ? terms.threads() : 0;
     BitSet done = Journal.read(home, folder, list.getName(), report -> {});
     try (Journal journal = new Journal(home, folder, list.getName(), attempt);
         Crew crew = new Crew(chore, terms, (file, report) -> {})) {
@@ -91,7 +93,7 @@ public final class TreeMapper extends Mapper<NullWritable, Text, NullWritable, N
           try {
             Entry file = terms.outages().lookUp(fs, () -> item.find(fs));
             if (file != null) {
-              crew.file(file, /* repeat= */ attempt > 0, journal.logOf(index));
+              crew.file(file, /* repeat= */ inDoubt-- > 0, journal.logOf(index));
             }
           } catch (AccessControlException e) {
             Report failure = Report.empty();

@@ -69,6 +69,12 @@ public final class Bookmark {
     return bytes;
   }
 
+  /** Whether the earlier run has stopped inside this directory, and so has entered it. */
+  public boolean hasEntered(Entry directory) {
+    String last = stop;
+    return last != null && isIn(last, name(directory));
+  }
+
   /** Whether all of this entry came before the place where the earlier run stopped. */
   boolean covers(Entry entry) {
     String last = stop;

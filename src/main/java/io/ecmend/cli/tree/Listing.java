@@ -1,7 +1,6 @@
 package io.ecmend.cli.tree;
 
 import io.ecmend.cli.common.Inode;
-import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -72,11 +71,7 @@ public final class Listing {
   }
 
   private @Nullable DirectoryListing list(String path) throws IOException {
-    try {
-      return directory.fs().getClient().listPaths(path, after);
-    } catch (FileNotFoundException gone) {
-      return null;
-    }
+    return Inode.orNull(path, at -> directory.fs().getClient().listPaths(at, after));
   }
 
   private boolean take(

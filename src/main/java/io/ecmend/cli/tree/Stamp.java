@@ -24,11 +24,12 @@ public record Stamp(long id, String path, long modified, long contents) {
   /** Begins the name of all that the commands put in a tree for a while. */
   public static final String SCAFFOLD = ".ecmend-";
 
-  /** Null if the directory is gone. */
-  static @Nullable Stamp of(DistributedFileSystem fs, long id, String path, Outages outages)
+  /** Null if the directory is gone, or has more than so many children. */
+  static @Nullable Stamp of(
+      DistributedFileSystem fs, long id, String path, int most, Outages outages)
       throws IOException, InterruptedException {
     HdfsFileStatus status = outages.lookUp(fs, () -> new Inode(fs, id, path).status());
-    if (status == null) {
+    if (status == null || status.getChildrenNum() > most) {
       return null;
     }
     Path name = new Path(null, null, path);
@@ -61,11 +62,11 @@ public record Stamp(long id, String path, long modified, long contents) {
   public Report restore(DistributedFileSystem fs, Outages outages) throws InterruptedException {
     Report report = Report.empty();
     try {
-      Stamp now = of(fs, id, path, outages);
+      Stamp now = of(fs, id, path, Integer.MAX_VALUE, outages);
       if (now != null && now.id == id && now.contents == contents && now.modified != modified) {
         setTime(fs, modified, outages);
         // Somebody may have come between that look and the change.
-        Stamp after = of(fs, id, path, outages);
+        Stamp after = of(fs, id, path, Integer.MAX_VALUE, outages);
         if (after != null && after.contents != contents && after.modified == modified) {
           setTime(fs, Math.max(now.modified + 1, Time.now()), outages);
         }

@@ -29,6 +29,9 @@ public final class Walk {
     }
   }
 
+  /** One file is not worth listing a larger directory. */
+  private static final int SIBLINGS_OF_A_NAMED_FILE = 10_000;
+
   private final Chore chore;
   private final Sink sink;
   private final Outages outages;
@@ -117,7 +120,8 @@ public final class Walk {
       first = file;
       String directory = file.status().getPath().getParent().toUri().getPath();
       try {
-        stamp = Stamp.of(file.fs(), file.parent().id(), directory, outages);
+        int most = file.isNamed() ? SIBLINGS_OF_A_NAMED_FILE : Integer.MAX_VALUE;
+        stamp = Stamp.of(file.fs(), file.parent().id(), directory, most, outages);
       } catch (IOException mayNotBeListed) {
         stamp = null;
       }

@@ -1,5 +1,6 @@
 package io.ecmend.cli.usage;
 
+import io.ecmend.cli.common.Inode;
 import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.convert.Target;
 import io.ecmend.cli.tree.Chore;
@@ -127,18 +128,10 @@ final class Census implements Chore {
         return Snapshots.leadsTo(entry.fs(), live, id)
             || (!next.isEmpty()
                 && Snapshots.leadsTo(entry.fs(), next + entry.path().substring(path.length()), id))
-            || isLive(entry.fs(), id);
+            || Inode.of(entry.fs(), id).status() != null;
       }
     }
     return false;
-  }
-
-  private static boolean isLive(DistributedFileSystem fs, long id) throws IOException {
-    try {
-      return Snapshots.leadsTo(fs, "/.reserved/.inodes/" + id, id);
-    } catch (FileNotFoundException e) {
-      return false;
-    }
   }
 
   /** No repair reads more blocks than the file has data in. */

@@ -13,6 +13,7 @@ import io.ecmend.cli.tree.Stamp;
 import io.ecmend.cli.tree.Visit;
 import java.io.IOException;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.jspecify.annotations.Nullable;
@@ -38,9 +39,14 @@ final class Verification implements Chore {
 
   private final FileCheck check = new FileCheck();
   private final @Nullable Mender mender;
+  private final boolean searchesSnapshots;
+
+  /** The trees whose snapshots an earlier run has searched. */
+  volatile Predicate<Entry> searched = tree -> false;
 
   /** Takes no mender to change nothing. */
-  Verification(@Nullable Mender mender) {
+  Verification(@Nullable Mender mender, boolean searchesSnapshots) {
+    this.searchesSnapshots = searchesSnapshots;
     this.mender = mender;
   }
 
@@ -52,9 +58,15 @@ final class Verification implements Chore {
     }
     if (directory.isRoot()
         || (directory.status().isSnapshotEnabled() && !Snapshots.contains(directory.path()))) {
-      OpenInSnapshots.find(directory, outages, report);
+      search(directory, outages, report);
     }
     return Verdict.ENTER;
+  }
+
+  private void search(Entry tree, Outages outages, Report report) throws InterruptedException {
+    if (searchesSnapshots && !searched.test(tree)) {
+      OpenInSnapshots.find(tree, outages, report);
+    }
   }
 
   @Override
@@ -66,7 +78,7 @@ final class Verification implements Chore {
   public void visit(Entry entry, Visit visit) throws IOException, InterruptedException {
     Report report = visit.report();
     if (entry.isRoot()) {
-      OpenInSnapshots.find(entry, visit.outages(), report);
+      search(entry, visit.outages(), report);
     }
     HdfsLocatedFileStatus file = entry.status().isErasureCoded() ? current(entry) : null;
     if (file == null && entry.status().isErasureCoded()) {

@@ -35,6 +35,8 @@ public final class VerifyCommand implements TreeCommand {
   private static final Option BLOCK =
       new Option(
           "--block", "BLOCK,...", "blocks that you know to be wrong, where the code cannot tell");
+  private static final Option NO_SNAPSHOTS =
+      new Option("--no-snapshots", "", "do not search snapshots for files that are open for good");
   private static final Option RESUME =
       new Option("--resume", "FILE", "keep the place in a local file, and go on from there");
 
@@ -71,6 +73,7 @@ public final class VerifyCommand implements TreeCommand {
             BLOCK,
             KEEP,
             WAIT,
+            NO_SNAPSHOTS,
             THREADS,
             BANDWIDTH,
             OUTAGE,
@@ -88,7 +91,7 @@ public final class VerifyCommand implements TreeCommand {
       if (arguments.has(KEEP) || arguments.has(WAIT) || arguments.has(BLOCK)) {
         throw Failure.usage("--block, --keep and --wait go with --repair");
       }
-      return new Verification(null);
+      return new Verification(null, !arguments.has(NO_SNAPSHOTS));
     }
     Duration patience =
         arguments
@@ -96,7 +99,8 @@ public final class VerifyCommand implements TreeCommand {
             .map(text -> Arguments.duration(WAIT, text))
             .orElse(Duration.ofMinutes(10));
     Path keep = new Path(arguments.value(KEEP).orElse("ecmend-kept"));
-    return new Verification(new Mender(keep, patience, namedBlocks(arguments)));
+    return new Verification(
+        new Mender(keep, patience, namedBlocks(arguments)), !arguments.has(NO_SNAPSHOTS));
   }
 
   private static Set<String> namedBlocks(Arguments arguments) {
@@ -138,6 +142,7 @@ public final class VerifyCommand implements TreeCommand {
       if (arguments.has(MAPREDUCE)) {
         Jobs.run(run);
       } else {
+        ((Verification) run.chore).searched = bookmark::hasEntered;
         run.walk(run.roots(), bookmark);
       }
       Report report = run.report;
