@@ -13,6 +13,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileChecksum;
@@ -124,25 +126,70 @@ class FileChecksumIT {
     }
   }
 
-  @Test
-  void whileRepairsHaveAllTheMemoryTheClientReadsTheGroup() throws Exception {
-    try (StoredFile file = cluster.store(CLAY, 6 * MIB);
-        AutoCloseable setting = cluster.setOnDataNodes(TIME_OUT, "500")) {
+  @ParameterizedTest
+  @CsvSource({"Repairs, false", "Checksums, true"})
+  void onlyOtherChecksumsCanLeaveNoMemory(String work, boolean clientReads) throws Exception {
+    try (StoredFile file = cluster.store(CLAY, 6 * MIB)) {
       FileChecksum healthy = byHadoopAlone(file).get(0);
       file.lose(2);
       int port = file.groups().get(0).replicas().get(0).node().getXferPort();
-      Budget budget =
-          ((BudgetMetrics)
-                  DefaultMetricsSystem.instance().getSource("EcmendMemory-Repairs-" + port))
-              .budget();
+      String source = "EcmendMemory-" + work + "-" + port;
+      Budget budget = ((BudgetMetrics) DefaultMetricsSystem.instance().getSource(source)).budget();
       budget.take(budget.limit());
-      try {
-        assertThat(connectionsFor(file, healthy)).isGreaterThan(6);
+      try (AutoCloseable setting = cluster.setOnDataNodes("dfs.client.socket-timeout", "3000")) {
+        assertThat(connectionsFor(file, healthy) > 1).isEqualTo(clientReads);
       } finally {
         budget.give(budget.limit());
       }
       assertThat(connectionsFor(file, healthy)).isEqualTo(1);
       assertThat(budget.used()).isZero();
+    }
+  }
+
+  @Test
+  void aNodeThatAnswersLateIsNeitherBlamedNorImitated() throws Exception {
+    Configuration conf = new Configuration(cluster.conf);
+    conf.setInt("dfs.client.socket-timeout", 1000);
+    conf.setInt(TIME_OUT, 100);
+    try (StoredFile file = cluster.store(CLAY, 6 * MIB);
+        FileSystem fs = FileSystem.newInstance(conf);
+        Faults faults = Faults.inject()) {
+      FileChecksum healthy = byHadoopAlone(file).get(0);
+      file.lose(2);
+      int port = file.groups().get(0).replicas().get(0).node().getXferPort();
+      Budget budget =
+          ((BudgetMetrics)
+                  DefaultMetricsSystem.instance().getSource("EcmendMemory-Checksums-" + port))
+              .budget();
+      Set<Integer> read = ConcurrentHashMap.newKeySet();
+      budget.take(budget.limit());
+      try {
+        long before = cluster.counter("BlockChecksumOpNumOps");
+        assertThat(fs.getFileChecksum(file.path)).isEqualTo(healthy);
+        assertThat(budget.waiting()).isEqualTo(1);
+        assertThat(cluster.counter("BlockChecksumOpNumOps") - before).isLessThan(2 * 5);
+        faults.beforeServing = read::add;
+        file.assertReads(fs, 0, 4096);
+        assertThat(read).containsExactly(0);
+      } finally {
+        budget.give(budget.limit());
+        Cluster.awaitNoThread("Getting checksum");
+      }
+    }
+  }
+
+  /** Hadoop's code sums the first blocks alone if no later one is listed. */
+  @Test
+  void tooFewBlocksGiveAnErrorWithoutTheServiceToo() throws Exception {
+    try (StoredFile file = cluster.store(CLAY, 6 * MIB);
+        NodeQuirks quirks = withoutTheService()) {
+      FileChecksum healthy = cluster.fs.getFileChecksum(file.path);
+      file.lose(5, 6, 7, 8);
+      try (FileSystem stock = cluster.stockClient()) {
+        assertThat(stock.getFileChecksum(file.path)).isNotEqualTo(healthy);
+      }
+      assertThatThrownBy(() -> cluster.fs.getFileChecksum(file.path))
+          .hasMessageContaining("blocks {5, 6, 7, 8} lost");
     }
   }
 

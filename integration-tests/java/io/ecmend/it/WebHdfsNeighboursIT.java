@@ -18,12 +18,14 @@ import java.util.TreeMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.commons.lang3.ThreadUtils;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DFSTestUtil;
 import org.apache.hadoop.hdfs.server.namenode.NameNodeAdapter;
 import org.apache.hadoop.metrics2.impl.MetricsCollectorImpl;
 import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
+import org.apache.hadoop.net.StandardSocketFactory;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -167,17 +169,28 @@ class WebHdfsNeighboursIT {
     }
   }
 
+  /** Each client makes one of these. */
+  public static final class OfAClient extends StandardSocketFactory {
+    static final AtomicInteger MADE = new AtomicInteger();
+
+    public OfAClient() {
+      MADE.incrementAndGet();
+    }
+  }
+
+  /** A client that was kept could get old answers from an Observer NameNode. */
   @Test
-  void aDownloadOutlivesItsClientsPlaceAmongManyCallers() throws Exception {
-    try (StoredFile file = ours.store(CLAY, 24 * MIB)) {
-      Socket paused = ask(ours, file.path, "OPEN", "first");
-      assertThat(paused.getInputStream().read()).isEqualTo('H');
-      for (int i = 0; i < 400; i++) {
-        try (Socket other = ask(ours, file.path, "OPEN&length=0", "user" + i)) {
-          assertThat(head(other)).contains("200 OK");
-        }
+  void eachRequestHasOneNewClient() throws Exception {
+    String factory = "hadoop.rpc.socket.factory.class.ClientProtocol";
+    Configuration conf = ours.mini.getDataNodes().get(0).getConf();
+    try (StoredFile file = ours.store(RS, 1000)) {
+      conf.set(factory, OfAClient.class.getName());
+      for (int requests = 1; requests <= 3; requests++) {
+        assertThat(body(ask(ours, file.path, "OPEN"))).isEqualTo(file.bytes);
+        assertThat(OfAClient.MADE).hasValue(requests);
       }
-      assertThat(Arrays.mismatch(body(paused), file.bytes)).isEqualTo(-1);
+    } finally {
+      conf.unset(factory);
     }
   }
 

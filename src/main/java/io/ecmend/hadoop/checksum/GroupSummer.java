@@ -43,7 +43,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Works out groups' checksums in a DataNode. It asks all data blocks' nodes at once, and rebuilds
- * the blocks that stay unanswered in one pass, within the memory of the DataNode's repairs.
+ * the blocks that stay unanswered in one pass, within a budget.
  */
 public final class GroupSummer {
   private static final Logger LOG = LoggerFactory.getLogger(GroupSummer.class);
@@ -90,7 +90,7 @@ public final class GroupSummer {
     long callersWait =
         host.conf()
             .getInt(HdfsClientConfigKeys.DFS_CLIENT_SOCKET_TIMEOUT_KEY, HdfsConstants.READ_TIMEOUT);
-    long deadline = callersWait > 0 ? Time.monotonicNow() + callersWait + timeout : Long.MAX_VALUE;
+    long deadline = callersWait > 0 ? Time.monotonicNow() + callersWait : Long.MAX_VALUE;
     SortedMap<Integer, Sum> sums = collect(sum, helpers);
     BitSet unanswered = new BitSet();
     unanswered.set(0, sum.blocks());
@@ -99,8 +99,8 @@ public final class GroupSummer {
       BlockGroup group = sum.group();
       // One more than a stripe, since a cell that a new plan widens is copied.
       long bytes = (group.blocks() + 1) * CellMemory.PREPAID.cost(group.cellLength(0, 0));
-      if (!memory.take(bytes, helpers.patience().timeOut())) {
-        throw new IOException("repairs have all the memory in which to rebuild " + group);
+      if (!memory.take(bytes, callersWait > 0 ? callersWait / 2 : Long.MAX_VALUE)) {
+        throw new IOException("other checksums have all the memory in which to rebuild " + group);
       }
       try {
         rebuild(sum, unanswered, helpers, deadline)
@@ -158,7 +158,7 @@ public final class GroupSummer {
     }
   }
 
-  /** Gives up when the caller has, so that repairs get their memory back. */
+  /** Gives up when the caller has, so that others get the memory. */
   private Map<Integer, BlockDigest> rebuild(
       GroupSum sum, BitSet blocks, CallersHelpers helpers, long deadline) throws IOException {
     BlockGroup group = sum.group();

@@ -3,6 +3,7 @@ package io.ecmend.hadoop.client;
 import io.ecmend.hadoop.coder.RawCoders;
 import io.ecmend.hadoop.entry.Clients;
 import io.ecmend.hadoop.entry.Support;
+import io.ecmend.hadoop.health.History;
 import io.ecmend.hadoop.stripe.Engine;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -11,6 +12,7 @@ import java.util.EnumSet;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FileChecksum;
@@ -55,6 +57,7 @@ public final class EcmendClient extends DFSClient {
   private static final ThreadLocal<Boolean> OPENING = ThreadLocal.withInitial(() -> false);
 
   private final Configuration conf;
+  private final Supplier<History> history;
   private final OpenedPaths opened = new OpenedPaths();
   private final QuietReads quiet = new QuietReads();
   private final AtomicReference<@Nullable SharedByStreams> shared = new AtomicReference<>();
@@ -62,7 +65,18 @@ public final class EcmendClient extends DFSClient {
   /** A client that has not connected yet. */
   public EcmendClient(URI uri, Configuration conf, FileSystem.@Nullable Statistics statistics)
       throws IOException {
+    this(uri, conf, statistics, History::ofTask);
+  }
+
+  /** Internal. The same, for a client that goes on from what others have learned of DataNodes. */
+  public EcmendClient(
+      URI uri,
+      Configuration conf,
+      FileSystem.@Nullable Statistics statistics,
+      Supplier<History> history)
+      throws IOException {
     super(uri, conf, statistics);
+    this.history = history;
     this.conf = conf;
   }
 
@@ -80,7 +94,7 @@ public final class EcmendClient extends DFSClient {
   SharedByStreams shared() throws IOException {
     SharedByStreams known = shared.get();
     if (known == null) {
-      shared.compareAndSet(null, new SharedByStreams(this, conf));
+      shared.compareAndSet(null, new SharedByStreams(this, conf, history.get()));
       known = Objects.requireNonNull(shared.get());
     }
     return known;

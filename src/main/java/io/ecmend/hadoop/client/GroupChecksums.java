@@ -7,6 +7,7 @@ import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.ClientDialer;
 import java.io.IOException;
+import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -42,6 +43,7 @@ final class GroupChecksums extends EcmendChecksumBase {
 
   private final ErasureCodingPolicy policy;
   private final PlannedInputStream in;
+  private final int patienceMillis;
 
   /** It knows by now which of its fellows are slow, and it is not too old to rebuild. */
   private @Nullable DatanodeInfo lastToAnswer;
@@ -56,6 +58,9 @@ final class GroupChecksums extends EcmendChecksumBase {
     super(client, src, located, mode);
     this.policy = located.getErasureCodingPolicy();
     this.in = in;
+    long socket = client.getConf().getSocketTimeout();
+    long both = socket + client.getConf().getChecksumEcSocketTimeout();
+    patienceMillis = socket > 0 ? (int) Math.min(Integer.MAX_VALUE, both) : 0;
   }
 
   @Override
@@ -95,21 +100,38 @@ final class GroupChecksums extends EcmendChecksumBase {
 
   private Optional<OpBlockChecksumResponseProto> ask(
       ClientDialer dialer, LocatedStripedBlock located, GroupSum sum) {
+    if (sum.group().replicas().size() < sum.blocks()) {
+      // Hadoop's code would sum as many blocks as are listed, and call that a success.
+      return Optional.empty();
+    }
     List<Replica> candidates = new ArrayList<>(sum.group().replicas());
     candidates.removeIf(in.history()::isSlow);
     candidates.sort(Comparator.comparing(replica -> !replica.node().equals(lastToAnswer)));
     for (Replica replica : candidates.subList(0, Math.min(NODES_TO_TRY, candidates.size()))) {
       try (Peer peer = dialer.connect(replica)) {
-        BlockOpResponseProto answer = GroupRequest.ask(peer, located, sum);
-        if (answer.getStatus() == Status.SUCCESS) {
-          lastToAnswer = replica.node();
-          return Optional.of(answer.getChecksumResponse());
-        }
-        LOG.warn("{} answers {}: {}", replica.node(), answer.getStatus(), answer.getMessage());
-        break;
+        return answerOf(peer, replica, located, sum);
       } catch (IOException e) {
         failed(replica, sum, e);
       }
+    }
+    return Optional.empty();
+  }
+
+  /** Empty if another node would do no better. */
+  private Optional<OpBlockChecksumResponseProto> answerOf(
+      Peer peer, Replica replica, LocatedStripedBlock located, GroupSum sum) throws IOException {
+    peer.setReadTimeout(patienceMillis);
+    try {
+      BlockOpResponseProto answer = GroupRequest.ask(peer, located, sum);
+      if (answer.getStatus() == Status.SUCCESS) {
+        lastToAnswer = replica.node();
+        return Optional.of(answer.getChecksumResponse());
+      }
+      LOG.warn("{} answers {}: {}", replica.node(), answer.getStatus(), answer.getMessage());
+    } catch (SocketTimeoutException e) {
+      // It may be waiting for another node. Reading the group shows who is slow.
+      LOG.warn("{} has not answered for {} in time", replica.node(), sum.group());
+      lastToAnswer = null;
     }
     return Optional.empty();
   }

@@ -16,7 +16,7 @@ final class SharedByStreams {
   /** Begins the names of Hadoop's settings for asking for locations at intervals. */
   private static final String REFRESH_KEY = "dfs.client.refresh.read-block-locations.";
 
-  final History history = History.ofTask();
+  final History history;
   final ClientMemory memory;
   final Patience patience;
   final Executor threads;
@@ -24,7 +24,8 @@ final class SharedByStreams {
   /** How long the locations of a healthy group stand. */
   final long listingMillis;
 
-  SharedByStreams(DFSClient client, Configuration conf) throws IOException {
+  SharedByStreams(DFSClient client, Configuration conf, History history) throws IOException {
+    this.history = history;
     try {
       memory = ClientMemory.of(conf);
     } catch (IllegalArgumentException e) {

@@ -36,6 +36,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-fetch-%d").build());
   private @Nullable String state;
   private volatile @Nullable BudgetMetrics memory;
+  private @Nullable BudgetMetrics checksumMemory;
   private @Nullable RangeService ranges;
   private String webState = "";
   private @Nullable HookStatus web;
@@ -68,6 +69,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
     status = new PluginStatus(dataNode.getXferPort(), kernel, install(dataNode));
     status.publish();
     Objects.requireNonNull(memory).publish();
+    Objects.requireNonNull(checksumMemory).publish();
     Objects.requireNonNull(ranges).publish();
     web = new HookStatus(HookStatus.WEB_HDFS, dataNode.getXferPort());
     web.publish(webState);
@@ -83,7 +85,10 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
           new BudgetMetrics(
               "Repairs-" + dataNode.getXferPort(), RepairMemory.budget(dataNode.getConf()));
       DataNodeDialer dialer = new DataNodeDialer(dataNode, DataNodeDialer.ANY_BUFFER);
-      ranges = new RangeService(dataNode, new GroupSummer(dialer, fetchers, memory.budget()));
+      // Apart from the repairs', whose queue is longest just when groups are degraded.
+      Budget forChecksums = new Budget(memory.budget().limit() / 4);
+      checksumMemory = new BudgetMetrics("Checksums-" + dataNode.getXferPort(), forChecksums);
+      ranges = new RangeService(dataNode, new GroupSummer(dialer, fetchers, forChecksums));
       webState = WebHdfsHook.install(dataNode);
       state =
           HookStatus.attempt(
@@ -120,6 +125,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
     if (status != null) {
       status.withdraw();
       Objects.requireNonNull(memory).withdraw();
+      Objects.requireNonNull(checksumMemory).withdraw();
       Objects.requireNonNull(ranges).withdraw();
       Objects.requireNonNull(web).withdraw();
       status = null;

@@ -28,7 +28,7 @@ final class Download {
   private final ChannelHandlerContext context;
   private final Executor workers;
   private final FSDataInputStream file;
-  private final Closeable loan;
+  private final Closeable client;
   private final UserGroupInformation caller;
   private long left;
 
@@ -36,13 +36,13 @@ final class Download {
   Download(
       ChannelHandlerContext context,
       Executor workers,
-      Closeable loan,
+      Closeable client,
       FSDataInputStream file,
       long length)
       throws IOException {
     this.context = context;
     this.workers = workers;
-    this.loan = loan;
+    this.client = client;
     this.file = file;
     this.left = length;
     caller = UserGroupInformation.getCurrentUser();
@@ -50,7 +50,7 @@ final class Download {
 
   /**
    * Throws before anything is sent if the first chunk cannot be read. Otherwise the download closes
-   * the stream, the loan and the connection in the end, and falls short of its length on a fault.
+   * the stream, the client and the connection in the end, and falls short of its length on a fault.
    */
   @SuppressWarnings("FutureReturnValueIgnored") // The chunk fails if the head does.
   void start(HttpResponse head) throws IOException {
@@ -110,6 +110,6 @@ final class Download {
   }
 
   private void closeFile() {
-    IOUtils.closeStreams(file, loan);
+    IOUtils.closeStreams(file, client);
   }
 }

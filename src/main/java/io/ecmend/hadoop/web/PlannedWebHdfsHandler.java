@@ -1,7 +1,6 @@
 package io.ecmend.hadoop.web;
 
 import io.ecmend.hadoop.client.Writes;
-import io.ecmend.hadoop.web.CallersClients.Loan;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandler;
@@ -112,8 +111,8 @@ final class PlannedWebHdfsHandler extends WebHdfsHandler {
     }
   }
 
-  private Loan borrowClient() throws IOException {
-    return clients.borrow(
+  private DFSClient newClient() throws IOException {
+    return clients.make(
         String.valueOf(new NamenodeAddressParam(parameter(NamenodeAddressParam.NAME)).getValue()));
   }
 
@@ -121,8 +120,7 @@ final class PlannedWebHdfsHandler extends WebHdfsHandler {
     int bufferSize = new BufferSizeParam(parameter(BufferSizeParam.NAME)).getValue(conf);
     long offset = new OffsetParam(parameter(OffsetParam.NAME)).getOffset();
     long asked = new LengthParam(parameter(LengthParam.NAME)).getLength();
-    Loan loan = borrowClient();
-    DFSClient client = loan.client();
+    DFSClient client = newClient();
     DFSInputStream stream = null;
     HdfsDataInputStream file = null;
     try {
@@ -136,22 +134,21 @@ final class PlannedWebHdfsHandler extends WebHdfsHandler {
           .set(HttpHeaderNames.ACCESS_CONTROL_ALLOW_METHODS, HttpMethod.GET)
           .set(HttpHeaderNames.ACCESS_CONTROL_ALLOW_ORIGIN, "*");
       downloading = true;
-      new Download(context, Workers.POOL, loan, file, length)
+      new Download(context, Workers.POOL, client, file, length)
           .start(describe(head, APPLICATION_OCTET_STREAM, length));
       internals.response.set(this, head);
     } catch (IOException | RuntimeException | Error e) {
       downloading = false;
-      IOUtils.closeStreams(file, stream, loan);
+      IOUtils.closeStreams(file, stream, client);
       throw e;
     }
   }
 
   private void checksum(ChannelHandlerContext context) throws IOException {
     byte[] json;
-    try (Loan loan = borrowClient()) {
+    try (DFSClient client = newClient()) {
       json =
-          JsonUtil.toJsonString(
-                  loan.client().getFileChecksum(internals.path.get(this), Long.MAX_VALUE))
+          JsonUtil.toJsonString(client.getFileChecksum(internals.path.get(this), Long.MAX_VALUE))
               .getBytes(StandardCharsets.UTF_8);
     }
     DefaultHttpResponse whole =
