@@ -16,16 +16,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -148,6 +151,43 @@ class MemoryBudgetsIT {
             file.assertReads(fs);
             return memory.readAhead().used() == 0 && memory.lentBytes() == 0;
           });
+    }
+  }
+
+  /** Block 8 cannot be spared in the one file, and is lost in the other. */
+  @Test
+  @Timeout(60)
+  void readsThatWaitForAHelperLeaveMemoryForOtherFiles() throws Exception {
+    ExecutorService threads = Executors.newCachedThreadPool();
+    CountDownLatch recovery = new CountDownLatch(1);
+    try (StoredFile stuck = cluster.store(CLAY, 6 * MIB);
+        StoredFile other = cluster.store(CLAY, 6 * MIB);
+        FileSystem fs = cluster.client(ClientMemory.KEY, "80m", "dfs.client.socket-timeout", "0");
+        Faults faults = Faults.inject()) {
+      stuck.lose(0, 1, 2);
+      other.lose(0, 8);
+      AtomicLong unanswered = new AtomicLong();
+      faults.beforeServing =
+          index -> {
+            if (index == 8 && unanswered.incrementAndGet() > 0) {
+              Uninterruptibles.awaitUninterruptibly(recovery);
+            }
+          };
+      Cluster.Work read = () -> stuck.assertReads(fs, 0, MIB);
+      List<Future<Void>> reads =
+          Stream.generate(() -> threads.submit(read::call)).limit(12).toList();
+      Cluster.await("the stall", () -> unanswered.get() > 0);
+      Thread.sleep(500);
+      other.assertReads(fs, 5000, 4096);
+      assertThat(unanswered).as("reads that had memory").hasValueLessThan(12);
+      assertThat(reads).noneMatch(Future::isDone);
+      recovery.countDown();
+      for (Future<Void> each : reads) {
+        each.get();
+      }
+    } finally {
+      recovery.countDown();
+      threads.shutdown();
     }
   }
 

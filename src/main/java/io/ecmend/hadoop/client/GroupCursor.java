@@ -124,6 +124,7 @@ final class GroupCursor implements AutoCloseable {
     BlockGroup group = listed.group;
     if (reader == null || !reader.group().equals(group)) {
       close();
+      memory.turnTo(group.id());
       reader = source.reader(listed);
     }
     GroupReader open = reader;
@@ -138,7 +139,10 @@ final class GroupCursor implements AutoCloseable {
       long end = want(stripe, listed, wish, Math.min(Math.min(wish.to, stripeEnd), listed.end()));
       boolean whole = wish.from == stripeStart && end == stripeEnd;
       long onTo = wish.continuesTo - listed.start;
-      open.expectToReadOnTo(onTo);
+      // A stream that decodes part of a stripe hangs up on the blocks that are sending ahead.
+      boolean piecemeal = listed.isDegraded() && end < stripeEnd;
+      long cellEnd = ((end - listed.start - 1) / group.cellSize() + 1) * group.cellSize();
+      open.expectToReadOnTo(piecemeal ? Math.min(onTo, cellEnd) : onTo);
       Tally tally = open.read(stripe, whole ? onTo / group.stripeSize() : 0);
       source.count(tally);
       if (tally.decoded()) {

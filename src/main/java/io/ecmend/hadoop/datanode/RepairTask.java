@@ -19,6 +19,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeFaultInjector;
@@ -66,7 +67,14 @@ final class RepairTask {
 
   /** Hands the repair to the pool once it has its memory. */
   Future<?> runIn(Executor pool) {
-    FutureTask<?> task = new FutureTask<>(this::run, null);
+    AtomicBoolean taken = new AtomicBoolean();
+    Runnable once =
+        () -> {
+          if (!taken.getAndSet(true)) {
+            run();
+          }
+        };
+    FutureTask<?> task = new FutureTask<>(once, null);
     memory.whenGranted(
         () -> {
           try {
@@ -75,6 +83,15 @@ final class RepairTask {
             // Its memory stays taken: the orders that wait behind it could not run either.
             LOG.info("Dropping the order for {}: the DataNode is shutting down", group);
             task.cancel(false);
+          } catch (RuntimeException | Error e) {
+            // A pool that cannot start a thread may still have queued the task.
+            if (!taken.getAndSet(true)) {
+              LOG.warn("Failed to start the repair of {}", group, e);
+              task.cancel(false);
+              metrics.incrECFailedReconstructionTasks();
+              dataNode.decrementXmitsInProgress(order.xmits());
+              memory.close();
+            }
           }
         });
     return task;

@@ -11,10 +11,20 @@ public final class Allowance implements CellMemory {
   /** Of the half for calls. */
   private long borrowed;
 
+  /** What is borrowed counts here too, and is taken from here first. */
+  private Budget share;
+
   /** Holds nothing yet. */
   public Allowance(ClientMemory memory) {
     this.memory = memory;
     account = memory.open(this);
+    share = memory.shareOf(this);
+  }
+
+  /** Says which block group the memory is for from now on. The stripe must hold nothing. */
+  public void turnTo(Object group) {
+    repay();
+    share = memory.shareOf(group);
   }
 
   /**
@@ -43,6 +53,7 @@ public final class Allowance implements CellMemory {
   private void repay() {
     if (borrowed > 0) {
       memory.calls().give(borrowed);
+      share.give(borrowed);
       borrowed = 0;
     }
   }
@@ -55,19 +66,33 @@ public final class Allowance implements CellMemory {
   @Override
   public boolean tryHold(long bytes) {
     long lacking = bytes - account.kept - borrowed;
-    if (lacking > 0 && !memory.calls().tryTake(lacking)) {
+    if (lacking <= 0) {
+      return true;
+    }
+    if (!share.tryTake(lacking)) {
       return false;
     }
-    borrowed += Math.max(0, lacking);
+    if (!memory.calls().tryTake(lacking)) {
+      share.give(lacking);
+      return false;
+    }
+    borrowed += lacking;
     return true;
   }
 
   @Override
   public void hold(long bytes) throws IOException {
     repay();
-    if (bytes > account.kept) {
-      memory.calls().take(bytes - account.kept);
-      borrowed = bytes - account.kept;
+    long lacking = bytes - account.kept;
+    if (lacking > 0) {
+      share.take(lacking);
+      try {
+        memory.calls().take(lacking);
+      } catch (IOException e) {
+        share.give(lacking);
+        throw e;
+      }
+      borrowed = lacking;
     }
   }
 

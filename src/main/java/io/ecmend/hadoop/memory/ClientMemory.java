@@ -5,6 +5,7 @@ import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.Iterator;
 import java.util.Set;
@@ -46,6 +47,9 @@ public final class ClientMemory {
   private final Budget readAhead;
   private final Budget calls;
 
+  /** Bounds on the calls' memory by group, so that one whose helper hangs cannot take it all. */
+  private final Budget[] shares = new Budget[251];
+
   /** Most recently returned first. */
   private final Deque<ByteBuffer> idle = new ArrayDeque<>();
 
@@ -55,6 +59,7 @@ public final class ClientMemory {
   private ClientMemory(long bytes) {
     readAhead = new Budget(bytes / 2);
     calls = new Budget(bytes - bytes / 2);
+    Arrays.setAll(shares, index -> new Budget(calls.limit() / 2));
   }
 
   /** The memory of all clients in this process that have this size in their settings. */
@@ -76,6 +81,10 @@ public final class ClientMemory {
   /** The cost of the buffers that streams have at this moment. */
   public synchronized long lentBytes() {
     return lentBytes;
+  }
+
+  Budget shareOf(Object group) {
+    return shares[Math.floorMod(group.hashCode(), shares.length)];
   }
 
   Account open(Allowance owner) {
