@@ -4,6 +4,7 @@ import static io.ecmend.it.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.ecmend.cli.Main;
 import io.ecmend.cli.Run;
 import io.ecmend.hadoop.fetch.GroupReader;
 import io.ecmend.hadoop.transfer.RangeStatus;
@@ -175,6 +176,22 @@ class SecureClusterIT {
     Run run = Run.of("convert", "-conf", site, "" + zone, "--policy", "PYRAMID-6-4");
     assertThat(run.exit().code()).as(run.out() + run.err()).isZero();
     assertThat(Trees.describe(cluster.fs, zone)).isEqualTo(before);
+
+    List<String> fromAKeytab =
+        List.of(
+            "env",
+            "KRB5PRINCIPAL=" + cluster.conf.get("dfs.namenode.kerberos.principal"),
+            "KRB5KEYTAB=" + cluster.conf.get("dfs.namenode.keytab.file"),
+            new File(System.getProperty("java.home"), "bin/java").getPath(),
+            kdc.jvmOption(),
+            "-cp",
+            ChildJvm.classPath(),
+            Main.class.getName(),
+            "verify",
+            "-conf",
+            site,
+            "" + zone);
+    assertThat(ChildJvm.exec(fromAKeytab)).contains("in 1 file", "no faults");
 
     cluster.fs.setOwner(zone, "guest", "guests");
     cluster.fs.setOwner(file, "guest", "guests");

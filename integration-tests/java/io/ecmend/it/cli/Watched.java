@@ -10,12 +10,15 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.server.namenode.ha.ConfiguredFailoverProxyProvider;
 import org.apache.hadoop.hdfs.server.namenode.ha.HAProxyFactory;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 
 /** Runs a command, and shows a test each of its calls to the NameNode before it is made. */
 public final class Watched<T> extends ConfiguredFailoverProxyProvider<T> {
@@ -79,6 +82,28 @@ public final class Watched<T> extends ConfiguredFailoverProxyProvider<T> {
     };
   }
 
+  /** A swap that takes too long is interrupted, which must not hit the test's own work. */
+  private void show(String call, List<Object> arguments) throws Throwable {
+    FutureTask<Void> turn =
+        new FutureTask<>(
+            () -> {
+              synchronized (step) {
+                step.before(call, arguments);
+              }
+              return null;
+            });
+    if (isSwap(call, arguments)) {
+      new Thread(turn).start();
+    } else {
+      turn.run();
+    }
+    try {
+      Uninterruptibles.getUninterruptibly(turn);
+    } catch (ExecutionException e) {
+      throw e.getCause();
+    }
+  }
+
   @Override
   public synchronized ProxyInfo<T> getProxy() {
     ProxyInfo<T> real = super.getProxy();
@@ -86,10 +111,7 @@ public final class Watched<T> extends ConfiguredFailoverProxyProvider<T> {
         (proxy, method, arguments) -> {
           if (!method.getName().equals("renewLease")
               && method.getDeclaringClass() != Object.class) {
-            synchronized (step) {
-              step.before(
-                  method.getName(), arguments == null ? List.of() : Arrays.asList(arguments));
-            }
+            show(method.getName(), arguments == null ? List.of() : Arrays.asList(arguments));
           }
           try {
             return method.invoke(real.proxy, arguments);
