@@ -72,21 +72,20 @@ public final class NodeQuirks implements AutoCloseable {
 
   /** A disk on which every read of a block fails. */
   void breakDisk(DataNode node) throws Exception {
-    set(
-        node.getFileIoProvider(),
-        "faultInjectorEventHook",
-        new FaultInjectorFileIoEvents(null) {
-          @Override
-          public void beforeFileIo(FsVolumeSpi volume, FileIoProvider.OPERATION op, long length) {
-            if (length > 4096) {
-              ExceptionUtils.rethrow(new IOException("Input/output error"));
-            }
+    beforeDiskReads(
+        node,
+        length -> {
+          if (length > 4096) {
+            ExceptionUtils.rethrow(new IOException("Input/output error"));
           }
         });
   }
 
-  /** Calls back before every read from the node's disk, be it of a block or of its checksums. */
-  void beforeDiskReads(DataNode node, Runnable action) throws Exception {
+  /**
+   * Calls back with the length of every read from the node's disk, be it of a block or of its
+   * checksums.
+   */
+  void beforeDiskReads(DataNode node, LongConsumer action) throws Exception {
     set(
         node.getFileIoProvider(),
         "faultInjectorEventHook",
@@ -94,7 +93,7 @@ public final class NodeQuirks implements AutoCloseable {
           @Override
           public void beforeFileIo(FsVolumeSpi volume, FileIoProvider.OPERATION op, long length) {
             if (op != FileIoProvider.OPERATION.WRITE) {
-              action.run();
+              action.accept(length);
             }
           }
         });

@@ -100,7 +100,7 @@ class SlowPeersIT {
       file.lose(0);
       quirks.beforeDiskReads(
           cluster.dataNode(file.replicas(1).get(0).node()),
-          () -> {
+          length -> {
             unanswered.incrementAndGet();
             Uninterruptibles.awaitUninterruptibly(recovery);
           });
