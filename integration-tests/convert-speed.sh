@@ -3,7 +3,7 @@ set -euo pipefail
 
 usage() {
   cat <<'END'
-Usage: convert-speed.sh all
+Usage: convert-speed.sh all|large|small
 
 On a real cluster on loopback, times "ecmend convert" on large files beside "hdfs dfs -cp" followed
 by "ecmend verify". Then it converts some small files and ten times as many, with the same small
@@ -61,9 +61,9 @@ small() {
 case ${1:---help} in
 --inside)
   "$cluster" hdfs ec -enablePolicy -policy $policy >/dev/null 2>&1
-  large
-  small
+  [[ $2 == small ]] || large
+  [[ $2 == large ]] || small
   ;;
-all) "$cluster" run --nodes 9 --rate none -- "$self" --inside ;;
+all | large | small) "$cluster" run --nodes 9 --rate none -- "$self" --inside "$1" ;;
 *) usage ;;
 esac

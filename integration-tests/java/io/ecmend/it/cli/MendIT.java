@@ -42,6 +42,15 @@ class MendIT {
       java.nio.file.Path old = file.blockFile(altered);
       long syncs = cluster.counter("FsyncCount");
       Path keep = new Path(file.path.getParent(), "kept");
+      Watched.Step killer =
+          (call, arguments) -> {
+            if (call.equals("addBlock")) {
+              throw new Watched.Killed();
+            }
+          };
+      Watched.ecmend(cluster, killer, "verify", file.path, "--repair", "--keep", keep);
+      assertThat(cluster.fs.listStatus(keep)).as("what a killed run leaves").hasSize(1);
+
       CompletableFuture<Run> command =
           CompletableFuture.supplyAsync(
               () -> ecmend(cluster, "verify", file.path, "--repair", "--keep", keep, "--json"));
@@ -49,6 +58,7 @@ class MendIT {
       Run run = rebuildFor(command);
       assertThat(run.out()).doesNotContain("has yet to delete");
       assertThat(old).doesNotExist();
+      assertThat(cluster.fs.listStatus(keep)).hasSize(1);
       assertThat(cluster.counter("FsyncCount"))
           .as("the kept block's replicas")
           .isEqualTo(syncs + 3);
