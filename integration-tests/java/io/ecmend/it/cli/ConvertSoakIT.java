@@ -27,7 +27,9 @@ import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.apache.hadoop.hdfs.protocol.OpenFileEntry;
 import org.apache.hadoop.hdfs.protocol.OpenFilesIterator;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.util.Time;
 import org.apache.hadoop.util.functional.RemoteIterators;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -125,6 +127,7 @@ class ConvertSoakIT {
         cluster.fs.listOpenFiles(EnumSet.of(OpenFilesIterator.OpenFilesType.ALL_OPEN_FILES), "/");
     assertThat(RemoteIterators.toList(open)).extracting(OpenFileEntry::getFilePath).isEmpty();
     awaitWholeFiles();
+    awaitNoSurplus();
     while (stopped.size() < SURVIVED) {
       stopANode();
     }
@@ -203,7 +206,7 @@ class ConvertSoakIT {
 
   private void restartNameNode() throws Exception {
     cluster.mini.restartNameNode(/* waitActive= */ true);
-    cluster.mini.waitFirstBRCompleted(0, 30_000);
+    cluster.mini.triggerBlockReports();
     tenant.reconnect();
   }
 
@@ -243,6 +246,24 @@ class ConvertSoakIT {
         "the DataNodes",
         () -> cluster.mini.getDataNodes().stream().allMatch(DataNode::isDatanodeFullyStarted));
     cluster.mini.waitActive();
+  }
+
+  /**
+   * A node that is back brings blocks that were rebuilt meanwhile. The NameNode lists each until it
+   * is deleted, and Hadoop's reader tries only one replica of a block: that would be a fourth loss.
+   */
+  private void awaitNoSurplus() throws Exception {
+    long deadline = Time.monotonicNow() + 10_000;
+    Cluster.await(
+        "the deletion of surplus blocks",
+        () -> {
+          if (cluster.blockManager().getExcessBlocksCount() == 0) {
+            return true;
+          }
+          BlockManagerTestUtil.computeInvalidationWork(cluster.blockManager());
+          cluster.mini.triggerHeartbeats();
+          return Time.monotonicNow() > deadline;
+        });
   }
 
   /** Every block has all its replicas or parts, and each on a node of its own. */

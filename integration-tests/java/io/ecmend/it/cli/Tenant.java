@@ -176,7 +176,7 @@ final class Tenant implements Closeable {
 
   void assertAllIsAsWritten() throws IOException {
     for (Map.Entry<Path, byte[]> file : allFiles().entrySet()) {
-      assertThat(Arrays.mismatch(Trees.read(fs, file.getKey()), file.getValue()))
+      assertThat(Arrays.mismatch(read(file.getKey()), file.getValue()))
           .as("first wrong byte of %s", file.getKey())
           .isEqualTo(-1);
       assertThat(fs.isFileClosed(file.getKey())).as("%s is closed", file.getKey()).isTrue();
@@ -186,6 +186,14 @@ final class Tenant implements Closeable {
     for (FileStatus file : listed) {
       assertThat(file.getPermission()).as("%s", file.getPath()).isEqualTo(MODE);
       assertThat(file.getOwner()).isEqualTo("tenant");
+    }
+  }
+
+  private byte[] read(Path file) throws IOException {
+    try {
+      return Trees.read(fs, file);
+    } catch (IOException | RuntimeException e) {
+      throw new IOException(file + " at " + fs.getClient().getLocatedBlocks("" + file, 0), e);
     }
   }
 

@@ -98,7 +98,7 @@ class TreeRestartsIT {
 
   private static void restartNameNode() throws Exception {
     cluster.mini.restartNameNode(/* waitActive= */ true);
-    cluster.mini.waitFirstBRCompleted(0, 30_000);
+    cluster.mini.triggerBlockReports();
   }
 
   private static MiniDFSCluster.DataNodeProperties stopHolderOf(Path file, boolean noticed)
