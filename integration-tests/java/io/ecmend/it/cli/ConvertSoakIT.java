@@ -239,7 +239,8 @@ class ConvertSoakIT {
 
   private void bringBackNodes() throws Exception {
     for (MiniDFSCluster.DataNodeProperties node : stopped) {
-      cluster.mini.restartDataNode(node, /* keepPort= */ true);
+      // Some connection may have taken its old port meanwhile.
+      cluster.mini.restartDataNode(node, /* keepPort= */ false);
     }
     stopped.clear();
     Cluster.await(
