@@ -128,7 +128,8 @@ class ClusterOperationsIT {
         file.assertRange((long) block * MIB, read);
         assertThat((double) cluster.bytesServed(file::repair) / BLOCK_SIZE).isLessThan(2.75);
       }
-      assertThat(StringUtils.countMatches(log.getOutput(), "Version Mismatch")).isBetween(1, 5);
+      // Each of the five is asked twice, since one hang-up proves nothing, and again after 10 s.
+      assertThat(StringUtils.countMatches(log.getOutput(), "Version Mismatch")).isBetween(1, 15);
 
       file.lose(0);
       BusyHelpersIT.makeBusy(cluster, file.replicas(1, 7));

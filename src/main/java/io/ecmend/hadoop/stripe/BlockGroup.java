@@ -36,7 +36,8 @@ public record BlockGroup(
       DatanodeInfo[] nodes,
       boolean complete) {
     List<Replica> replicas = new ArrayList<>();
-    for (int i = 0; i < indices.length; i++) {
+    // The NameNode may drop a node that is in maintenance, and leave an unused index at the end.
+    for (int i = 0; i < Math.min(indices.length, nodes.length); i++) {
       ExtendedBlock block = StripedBlockUtil.constructInternalBlock(id, policy, indices[i]);
       replicas.add(new Replica(indices[i], block, nodes[i]));
     }
