@@ -116,6 +116,7 @@ class ConvertSoakIT {
     }
     bringBackNodes();
     awaitWholeFiles();
+    awaitNoSurplus();
     Trees.expect(Exit.OK, undisturbed(repair));
     Trees.expect(Exit.OK, undisturbed(convert));
 
