@@ -151,9 +151,6 @@ public final class ConvertCommand implements TreeCommand {
     if (!wishes.dryRun()) {
       wishes.target().checkEnabled(site.fs);
     }
-    if (site.isBehindRouter()) {
-      throw Failure.error(site.fs.getUri() + " is a Router; give the NameNode's paths, with -fs");
-    }
     site.fleet.check(trees, run.conf, run.console);
     if (!site.superuser) {
       run.console.progress(

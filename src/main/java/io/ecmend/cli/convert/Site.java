@@ -1,5 +1,6 @@
 package io.ecmend.cli.convert;
 
+import io.ecmend.cli.common.Failure;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
@@ -26,6 +27,9 @@ final class Site {
   private long listedAt = Time.monotonicNow() - FRESH_MILLIS;
 
   Site(DistributedFileSystem fs, Wishes wishes, String run) throws IOException {
+    if (isRouter(fs)) {
+      throw Failure.error(fs.getUri() + " is a Router; give the NameNode's paths, with -fs");
+    }
     this.fs = fs;
     superuser = isSuperuser(fs);
     fleet = new Fleet(fs, wishes);
@@ -52,7 +56,7 @@ final class Site {
    * A Router would send each call by id to its default namespace, where another file has that id.
    * It is told by a call that it does not pass on, and that costs a NameNode nothing.
    */
-  boolean isBehindRouter() throws IOException {
+  private static boolean isRouter(DistributedFileSystem fs) throws IOException {
     try {
       fs.getClient().getNamenode().getEditsFromTxid(Long.MAX_VALUE);
       return false;

@@ -2,6 +2,7 @@ package io.ecmend.cli.tree;
 
 import io.ecmend.cli.common.Failure;
 import io.ecmend.cli.common.Text;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -137,6 +138,9 @@ public final class Outages {
     try {
       fs.getClient().getFileInfo("/");
     } catch (IOException e) {
+      if (isAnAnswer(e)) {
+        return null;
+      }
       safeModeIsUsual.put(fs, false);
       return Text.reason(e);
     }
@@ -146,6 +150,13 @@ public final class Outages {
     } catch (IOException e) {
       return Text.reason(e);
     }
+  }
+
+  /** A Router that is well may have nothing mounted at the root. */
+  private static boolean isAnAnswer(IOException failure) {
+    return failure instanceof FileNotFoundException
+        || (failure instanceof RemoteException remote
+            && !remote.getClassName().matches(".*(Standby|Retriable|SafeMode|NoNamenodes).*"));
   }
 
   private static boolean isInSafeMode(DistributedFileSystem fs) throws IOException {
