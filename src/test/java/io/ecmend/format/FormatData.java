@@ -165,7 +165,7 @@ public final class FormatData {
     return Arrays.copyOfRange(cells, k, cells.length);
   }
 
-  /** A data cell of the vectors, as docs/format.md defines it. */
+  /** A data cell of the vectors, as docs/internals/format.md defines it. */
   static byte[] data(int block, int length) {
     byte[] cell = new byte[length];
     long state = block + 1L;

@@ -10,7 +10,7 @@ import java.util.List;
 /**
  * The generalized piggybacking codes of Yuan, Huang and Wang. Every sub-packet is coded with
  * Reed-Solomon; the last ones of every parity but the first also carry a sum of protected data
- * sub-packets. The result is MDS. docs/codes/piggyback.md specifies the stored bytes.
+ * sub-packets. The result is MDS. docs/internals/codes/piggyback.md specifies the stored bytes.
  */
 public final class Piggyback {
   private Piggyback() {}

@@ -11,7 +11,8 @@ import java.util.List;
 /**
  * RSR-II, the second piggybacking design of Rashmi, Shah and Ramchandran, as Yuan, Huang and Wang
  * state it. It is MDS with α = 2m − 3. The data blocks form m − 1 groups, and every parity but the
- * first carries one piggyback for each group. docs/codes/piggyback.md specifies the stored bytes.
+ * first carries one piggyback for each group. docs/internals/codes/piggyback.md specifies the
+ * stored bytes.
  */
 public final class Rsr2 {
   private final int dataBlocks;

@@ -8,8 +8,8 @@ import java.util.List;
 
 /**
  * The generalized Pyramid codes of Huang, Chen and Li. They are maximally recoverable: they recover
- * every pattern that any code with the same dependency could. docs/codes/pyramid.md specifies the
- * stored bytes.
+ * every pattern that any code with the same dependency could. docs/internals/codes/pyramid.md
+ * specifies the stored bytes.
  */
 public final class GeneralizedPyramid {
   /** The most patterns of m losses that a code may have. Building it tries every one. */

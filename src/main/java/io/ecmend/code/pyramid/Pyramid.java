@@ -9,7 +9,7 @@ import java.util.List;
 /**
  * The basic Pyramid codes of Huang, Chen and Li: some parities of a Reed-Solomon code stay whole,
  * and the others are cut into one piece for each group. The result survives as many losses as that
- * Reed-Solomon code. docs/codes/pyramid.md specifies the stored bytes.
+ * Reed-Solomon code. docs/internals/codes/pyramid.md specifies the stored bytes.
  */
 public final class Pyramid {
   private Pyramid() {}

@@ -15,7 +15,7 @@ import java.util.function.BiFunction;
  * short XOR sums, for cheap repair.
  *
  * <p>No Class B parity depends on a later one, so puncturing is asking for fewer of them: the
- * blocks that remain hold the same bytes. docs/codes/two-class.md specifies those.
+ * blocks that remain hold the same bytes. docs/internals/codes/two-class.md specifies those.
  */
 public final class TwoClass {
   private TwoClass() {}

@@ -18,7 +18,7 @@ import java.util.function.IntUnaryOperator;
  * </pre>
  *
  * <p>The checks are stated over positions, which are the paper's order.
- * docs/codes/addition-based.md specifies the stored bytes.
+ * docs/internals/codes/addition-based.md specifies the stored bytes.
  */
 public final class XorLrc {
   /** The paper's ω. */

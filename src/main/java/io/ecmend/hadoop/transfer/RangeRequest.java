@@ -16,7 +16,7 @@ import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.io.Text;
 import org.apache.hadoop.security.token.Token;
 
-/** A request to the range service, as {@code docs/range-service.md} lays it out. */
+/** A request to the range service, as {@code docs/internals/range-service.md} lays it out. */
 public record RangeRequest(
     ExtendedBlock block, Token<BlockTokenIdentifier> token, String clientName, Strides ranges) {
   /** The first byte. That of every request of Hadoop's is 0. */

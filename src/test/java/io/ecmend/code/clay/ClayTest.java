@@ -39,7 +39,7 @@ class ClayTest {
     assertThat(planner.code().positionIndependentPart().equations()).isEmpty();
   }
 
-  /** Follows docs/codes/clay.md with nothing but Hadoop's arithmetic. */
+  /** Follows docs/internals/codes/clay.md with nothing but Hadoop's arithmetic. */
   @ParameterizedTest
   @CsvSource({"3, 2, 3, 2", "6, 3, 2, 2", "6, 3, 3, 2", "10, 4, 2, 3", "10, 4, 3, 2"})
   void theParityIsTheDocumentedOne(int k, int m, int t, byte gamma) {
