@@ -623,7 +623,7 @@
                 <argument>-XX:+UseParallelGC</argument>
                 <argument>-classpath</argument>
                 <classpath/>
-                <argument>io.ecmend.it.Throughput</argument>
+                <argument>io.ecmend.it.speed.Throughput</argument>
               </arguments>
             </configuration>
           </execution>
@@ -632,7 +632,7 @@
             <configuration>
               <executable>${java.home}/bin/java</executable>
               <classpathScope>test</classpathScope>
-              <commandlineArgs>-Xmx4g -XX:+UseParallelGC -classpath %classpath io.ecmend.it.ReadSpeed "${rows}"</commandlineArgs>
+              <commandlineArgs>-Xmx4g -XX:+UseParallelGC -classpath %classpath io.ecmend.it.speed.ReadSpeed "${rows}"</commandlineArgs>
             </configuration>
           </execution>
         </executions>

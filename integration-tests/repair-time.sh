@@ -71,7 +71,7 @@ ecmend() {
 }
 
 driver() {
-  "$cluster" java "$here/java/io/ecmend/it/cli/NodeLoss.java" "$cluster" "$1" "$policies" "${@:2}"
+  "$cluster" java "$here/java/io/ecmend/it/speed/NodeLoss.java" "$cluster" "$1" "$policies" "${@:2}"
 }
 
 one_block() {
@@ -91,7 +91,7 @@ measure() {
   loopback-*) driver warm-up 8 3 && one_block ;;
   cold-*)
     driver warm-up 1 1
-    "$cluster" java "$here/java/io/ecmend/it/cli/ColdRepair.java" "$cluster" "$policies" "$block_mib" "$repeats"
+    "$cluster" java "$here/java/io/ecmend/it/speed/ColdRepair.java" "$cluster" "$policies" "$block_mib" "$repeats"
     ;;
   node-*) driver warm-up 1 1 && driver even "$block_mib" ;;
   rs-java) driver warm-up 1 1 && one_block && driver even "$((block_mib / 2))" ;;

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.ecmend.cli.Run;
 import io.ecmend.cli.common.Exit;
 import io.ecmend.hadoop.metrics.PluginStatus;
-import io.ecmend.it.Cluster;
+import io.ecmend.it.fixture.Cluster;
 import io.ecmend.kernel.Kernels;
 import org.junit.jupiter.api.Test;
 

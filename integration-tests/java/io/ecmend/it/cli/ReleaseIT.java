@@ -2,8 +2,9 @@ package io.ecmend.it.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.ecmend.it.Cluster;
-import io.ecmend.it.cli.Release.Outcome;
+import io.ecmend.it.fixture.Cluster;
+import io.ecmend.it.fixture.Release;
+import io.ecmend.it.fixture.Release.Outcome;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
