@@ -4,6 +4,7 @@ set -euo pipefail
 usage() {
   cat <<'END'
 Usage: cluster.sh run [OPTION...] -- COMMAND [ARG...]
+       cluster.sh classpath VERSION
 
 Starts a real HDFS on this machine, runs the command as its client, then stops the daemons and
 removes their storage. Each daemon is a JVM of its own, in a network namespace whose link is capped
@@ -11,6 +12,8 @@ in both directions. Without root, or without "ip" and "tc", all run uncapped on 
 
   --nodes N           DataNodes, called dn1 to dnN (default: 10)
   --rate RATE         the cap, as tc writes it (default: 1gbit), or "none" for plain loopback
+  --hadoop VERSION    run on this Hadoop, which Maven fetches (default: the build's)
+  --java HOME         run on this Java; Hadoop 3.5 needs 17 (default: JAVA_HOME, as the build does)
   --set KEY=VALUE     a Hadoop property for all daemons and the client
   --conf FILE         a file of such properties
   --without-plugin I  start dnI without ecmend's plugin
@@ -23,6 +26,7 @@ The command finds the configuration in HADOOP_CONF_DIR and the cluster's folder 
 of conf/ec-policies.xml is added, but not enabled. The command can use:
 
   cluster.sh hdfs ec|dfs|fsck|debug ARG...   Hadoop's own tools
+  cluster.sh ecmend ARG...                   ecmend's commands
   cluster.sh java CLASS ARG...               any program, on the cluster's class path
   cluster.sh kill I                          kill dnI without warning
   cluster.sh revive I                        start it again
@@ -31,24 +35,52 @@ of conf/ec-policies.xml is added, but not enabled. The command can use:
                                              from the page cache
   cluster.sh disks read                      the requests and bytes read from them so far
 
-With OLD_JAR=1 in the environment, "hdfs" and "java" run on the old jar.
+"hdfs", "ecmend" and "java" run on the cluster's Hadoop and Java, and with OLD_JAR=1 in the
+environment on the old jar. "classpath" prints the jars of a Hadoop, with YARN and MapReduce.
 
 Example:
   integration-tests/cluster.sh run --nodes 10 -- bash
+  integration-tests/cluster.sh run --hadoop 3.3.6 --java /usr/lib/jvm/java-8-openjdk-amd64 -- bash
 END
 }
 
 self=$(readlink -f "${BASH_SOURCE[0]}")
 root=$(dirname "$(dirname "$self")")
-java=${JAVA_HOME:+$JAVA_HOME/bin/}java
 
 fail() {
   echo "cluster.sh: $*" >&2
   exit 2
 }
 
-# The cluster's folder holds its state: "classpath", "nodes", "netns" (the prefix of its namespaces,
-# if it has any), and a folder with "pid" and "log" for each daemon.
+hadoop_class_path() {
+  local folder=$root/target/hadoop-$1 artifact
+  [[ $1 =~ ^[0-9]+(\.[0-9]+)+$ ]] || fail "$1 is not a version of Hadoop, such as 3.3.6"
+  if [[ ! -s $folder/classpath ]]; then
+    mkdir -p "$folder"
+    {
+      echo '<project><modelVersion>4.0.0</modelVersion><groupId>io.ecmend</groupId>'
+      echo '<artifactId>hadoop</artifactId><version>0</version>'
+      # Hadoop's own choice of versions, as in its releases.
+      echo '<dependencyManagement><dependencies><dependency><groupId>org.apache.hadoop</groupId>'
+      echo "<artifactId>hadoop-project</artifactId><version>$1</version><type>pom</type>"
+      echo '<scope>import</scope></dependency></dependencies></dependencyManagement><dependencies>'
+      for artifact in hdfs hdfs-client common distcp mapreduce-client-{core,jobclient,app} \
+        yarn-server-{nodemanager,resourcemanager}; do
+        echo "<dependency><groupId>org.apache.hadoop</groupId><artifactId>hadoop-$artifact</artifactId>"
+        echo "<version>$1</version></dependency>"
+      done
+      echo '</dependencies></project>'
+    } >"$folder/pom.xml"
+    mvn -B -q -f "$folder/pom.xml" -DincludeScope=runtime -Dmdep.outputFile="$folder/classpath" \
+      org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build-classpath >&2 ||
+      fail "Maven could not fetch Hadoop $1"
+  fi
+  cat "$folder/classpath"
+}
+
+# The cluster's folder holds its state: "classpath", "java" (the program), "java-8" (if it is that),
+# "nodes", "netns" (the prefix of its namespaces, if it has any), and a folder with "pid" and "log"
+# for each daemon.
 daemons() {
   echo nn
   seq -f 'dn%g' "$(<"$dir/nodes")"
@@ -69,6 +101,11 @@ address() {
 namespace_of() {
   enter=(env)
   if [[ -f $dir/netns ]]; then enter=(ip netns exec "$(<"$dir/netns")-$1"); fi
+  if [[ -f $dir/netns && -f $dir/java-8 ]]; then
+    # Java 8 takes no hosts file of its own. "ip netns exec" keeps this mount to the one program.
+    # shellcheck disable=SC2016
+    enter+=(sh -c 'mount --bind "$0" /etc/hosts && exec "$@"' "$dir/hosts")
+  fi
 }
 
 cap_links() {
@@ -190,6 +227,9 @@ END
 # The hosts file keeps every name look-up inside the cluster.
 java_options() {
   options=(-XX:+UseSerialGC -Xmx1g -Djava.net.preferIPv4Stack=true "-Djdk.net.hosts.file=$dir/hosts")
+  # The web servers of Hadoop before 3.5 need it.
+  if [[ ! -f $dir/java-8 ]]; then options+=(--add-opens java.base/java.lang=ALL-UNNAMED); fi
+  java=$(<"$dir/java")
 }
 
 # Prints the class path, with the old jar if the argument is 1 and the cluster has one.
@@ -220,11 +260,12 @@ start_daemon() {
 }
 
 start_datanode() {
-  local host=$1 bind
+  local host=$1 name=$1 bind
   shift
   bind=$(address "$host"):0
+  if [[ -f $dir/java-8 && ! -f $dir/netns ]]; then name=localhost; fi
   start_daemon "$host" org.apache.hadoop.hdfs.server.datanode.DataNode \
-    -D "dfs.datanode.hostname=$host" -D "dfs.datanode.address=$bind" \
+    -D "dfs.datanode.hostname=$name" -D "dfs.datanode.address=$bind" \
     -D "dfs.datanode.http.address=$bind" -D "dfs.datanode.ipc.address=$bind" "$@"
 }
 
@@ -273,6 +314,7 @@ stop() {
 
 run() {
   local nodes=10 rate=1gbit without=0 old_jar='' disks='' settings=() host jar port status=0
+  local hadoop='' java_home=${JAVA_HOME:-} jars
   logs='' client='' site=$root/conf/ecmend-site.xml
   while [[ ${1:---} != -- ]]; do
     [[ $1 != --help ]] || { usage && exit; }
@@ -280,6 +322,8 @@ run() {
     case $1 in
     --nodes) nodes=$2 ;;
     --rate) rate=$2 ;;
+    --hadoop) hadoop=$2 ;;
+    --java) [[ -x $2/bin/java ]] || fail "$2 has no bin/java" && java_home=$(readlink -f "$2") ;;
     --set) [[ $2 == ?*=* ]] || fail "--set takes KEY=VALUE" && settings+=("$2") ;;
     --conf) [[ -f $2 ]] || fail "$2: no such file" && settings+=("$(readlink -f "$2")") ;;
     --without-plugin) without=$2 ;;
@@ -297,6 +341,8 @@ run() {
 
   # The launcher builds what is missing. Its Hadoop must be the build's, not the machine's.
   "$root/dist/bin/ecmend" demo --help >/dev/null
+  jars=$(<"$root/target/hadoop.classpath")
+  if [[ -n $hadoop ]]; then jars=$(hadoop_class_path "$hadoop"); fi
   dir=$(mktemp -d "${TMPDIR:-/tmp}/ecmend-cluster.XXXXXX")
   echo "$nodes" >"$dir/nodes"
   trap stop EXIT
@@ -306,7 +352,9 @@ run() {
   for jar in "$root"/target/ecmend-*.jar; do
     if [[ $jar -nt $dir/ecmend.jar ]]; then cp -p "$jar" "$dir/ecmend.jar"; fi
   done
-  echo "$dir/conf:$dir/ecmend.jar:$root/dist/share:$(<"$root/target/hadoop.classpath")" >"$dir/classpath"
+  echo "$dir/conf:$dir/ecmend.jar:$root/dist/share:$jars" >"$dir/classpath"
+  echo "${java_home:+$java_home/bin/}java" >"$dir/java"
+  if [[ $("$(<"$dir/java")" -version 2>&1) == *'version "1.8'* ]]; then touch "$dir/java-8"; fi
   if [[ -n $old_jar ]]; then cp "$old_jar" "$dir/old.jar"; fi
   if [[ -n $disks ]]; then make_disks "$disks"; fi
   if [[ $rate != none ]]; then make_network "$rate"; fi
@@ -357,6 +405,9 @@ if [[ $action == --help ]]; then
 elif [[ $action == run ]]; then
   run "$@"
   exit
+elif [[ $action == classpath ]]; then
+  hadoop_class_path "${1:-nothing}"
+  exit
 fi
 dir=${CLUSTER_DIR:-}
 [[ -f $dir/classpath ]] || fail "\"$action\" works only under \"cluster.sh run\"; see --help"
@@ -366,6 +417,7 @@ hdfs)
   class=$(tool_class "$1")
   client_java "$class" "${@:2}"
   ;;
+ecmend) client_java io.ecmend.cli.Main "$@" ;;
 java) client_java "$@" ;;
 kill)
   is_running "dn$1" || fail "dn$1 is not running"
