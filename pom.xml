@@ -20,13 +20,29 @@
     <!-- -Pmatrix runs the long tests and those on older Hadoops, in place of all others. -->
     <skip.usual>false</skip.usual>
     <skip.matrix>true</skip.matrix>
+    <skip.old.java>true</skip.old.java>
     <jmh.version>1.37</jmh.version>
     <!-- -Dnative=false builds a jar with the Java kernel alone. -->
     <native>true</native>
+    <!-- The classes as the jar has them. -->
+    <lowered>${project.build.directory}/java8</lowered>
+    <asm.version>9.8</asm.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.flags>
     <!-- The pattern that picks rows of the read-speed benchmark. -->
     <rows>.</rows>
   </properties>
+
+  <!-- Google publishes D8. Everything else is found before its repository is asked. -->
+  <pluginRepositories>
+    <pluginRepository>
+      <id>central</id>
+      <url>https://repo.maven.apache.org/maven2</url>
+    </pluginRepository>
+    <pluginRepository>
+      <id>google</id>
+      <url>https://maven.google.com</url>
+    </pluginRepository>
+  </pluginRepositories>
 
   <dependencyManagement>
     <dependencies>
@@ -166,7 +182,7 @@
     <dependency>
       <groupId>org.ow2.asm</groupId>
       <artifactId>asm-commons</artifactId>
-      <version>9.8</version>
+      <version>${asm.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -225,6 +241,8 @@
             <configuration>
               <sources>
                 <source>integration-tests/java</source>
+                <!-- Here only so that the linter sees it. -->
+                <source>src/build/java</source>
               </sources>
             </configuration>
           </execution>
@@ -246,21 +264,99 @@
               <release>17</release>
             </configuration>
           </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.1.0</version>
+        <dependencies>
+          <dependency>
+            <groupId>com.android.tools</groupId>
+            <artifactId>r8</artifactId>
+            <version>9.5.29</version>
+          </dependency>
+          <dependency>
+            <groupId>org.ow2.asm</groupId>
+            <artifactId>asm-commons</artifactId>
+            <version>${asm.version}</version>
+          </dependency>
+        </dependencies>
+        <executions>
           <execution>
-            <!-- What Hadoop loads by name must load on any Java that Hadoop runs on. -->
-            <id>entry-classes</id>
-            <phase>process-resources</phase>
+            <id>java-8</id>
+            <phase>process-classes</phase>
             <goals>
-              <goal>compile</goal>
+              <goal>run</goal>
             </goals>
             <configuration>
-              <!-- Release 8 would warn of the nullness annotations. OtherClientsIT checks the API. -->
-              <source>8</source>
-              <target>8</target>
-              <compileSourceRoots>
-                <root>${project.basedir}/src/main/java8</root>
-              </compileSourceRoots>
+              <target>
+                <ant antfile="src/build/java-8.xml" dir="${project.basedir}">
+                  <property name="from" value="${project.build.outputDirectory}"/>
+                  <property name="to" value="${lowered}"/>
+                  <property name="tools" value="${toString:maven.plugin.classpath}"/>
+                  <property name="libraries" value="${toString:maven.compile.classpath}"/>
+                </ant>
+              </target>
             </configuration>
+          </execution>
+          <execution>
+            <!-- From Java 17 on, programs get the API as it was compiled: its records are records. -->
+            <id>api-for-java-17</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <copy todir="${lowered}/META-INF/versions/17" preservelastmodified="true">
+                  <fileset dir="${project.build.outputDirectory}" includes="io/ecmend/*.class"/>
+                </copy>
+              </target>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- For the tests that run on an old Java. -->
+            <id>tests-for-java-8</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <skip>${skip.old.java}</skip>
+              <target>
+                <ant antfile="src/build/java-8.xml" dir="${project.basedir}">
+                  <property name="from" value="${project.build.testOutputDirectory}"/>
+                  <property name="to" value="${lowered}-tests"/>
+                  <property name="tools" value="${toString:maven.plugin.classpath}"/>
+                  <property name="libraries" value="${toString:maven.test.classpath}"/>
+                </ant>
+              </target>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <!-- Fails on whatever Java 8 lacks. Use an older method, or add a stand-in to io.ecmend.jdk. -->
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>animal-sniffer-maven-plugin</artifactId>
+        <version>1.24</version>
+        <configuration>
+          <outputDirectory>${lowered}</outputDirectory>
+          <signature>
+            <groupId>org.codehaus.mojo.signature</groupId>
+            <artifactId>java18</artifactId>
+            <version>1.0</version>
+          </signature>
+          <annotations>
+            <annotation>io.ecmend.jdk.NewerJava</annotation>
+          </annotations>
+        </configuration>
+        <executions>
+          <execution>
+            <phase>process-classes</phase>
+            <goals>
+              <goal>check</goal>
+            </goals>
           </execution>
         </executions>
       </plugin>
@@ -268,6 +364,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
+          <classesDirectory>${lowered}</classesDirectory>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
         </configuration>
       </plugin>
@@ -275,7 +372,11 @@
         <artifactId>maven-jar-plugin</artifactId>
         <version>3.4.2</version>
         <configuration>
+          <classesDirectory>${lowered}</classesDirectory>
           <archive>
+            <manifestEntries>
+              <Multi-Release>true</Multi-Release>
+            </manifestEntries>
             <manifest>
               <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
             </manifest>
@@ -323,7 +424,7 @@
               <goal>integration-test</goal>
             </goals>
             <configuration>
-              <excludedGroups>own-jvm,contract,router,long</excludedGroups>
+              <excludedGroups>own-jvm,contract,router,long,old-java</excludedGroups>
               <skip>${skip.usual}</skip>
             </configuration>
           </execution>
@@ -441,7 +542,7 @@
               <groups>oldest-hadoop</groups>
               <skip>${skip.matrix}</skip>
               <!-- Its WebHDFS server does not start on Java 17 without the opening. -->
-              <argLine>-Xmx4g -XX:+UseParallelGC --add-opens java.base/java.lang=ALL-UNNAMED</argLine>
+              <argLine>-Xmx4g -XX:+UseParallelGC -XX:+IgnoreUnrecognizedVMOptions --add-opens=java.base/java.lang=ALL-UNNAMED</argLine>
               <reportNameSuffix>${oldest.hadoop.version}</reportNameSuffix>
               <systemPropertyVariables>
                 <expected.hadoop>${oldest.hadoop.version}</expected.hadoop>
@@ -675,6 +776,43 @@
       </build>
     </profile>
     <profile>
+      <!-- With -Pmatrix, -Dold.java=HOME runs the oldest Hadoop's tests on that Java, such as 8. -->
+      <id>old-java</id>
+      <activation>
+        <property>
+          <name>old.java</name>
+        </property>
+      </activation>
+      <properties>
+        <skip.old.java>false</skip.old.java>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>oldest-hadoop</id>
+                <configuration>
+                  <jvm>${old.java}/bin/java</jvm>
+                  <testClassesDirectory>${lowered}-tests</testClassesDirectory>
+                  <groups>oldest-hadoop,each-java,old-java</groups>
+                  <includes>
+                    <include>**/*IT</include>
+                    <include>**/*Test</include>
+                  </includes>
+                  <systemPropertyVariables>
+                    <old.java>${old.java}</old.java>
+                    <build.java>${java.home}</build.java>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
       <!-- The native kernel. The script says so and succeeds where it cannot build one. -->
       <id>native</id>
       <activation>
@@ -748,17 +886,6 @@
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
                     <arg>${errorprone.flags} -Xep:NullAway:ERROR -XepOpt:NullAway:OnlyNullMarked=true</arg>
-                  </compilerArgs>
-                </configuration>
-              </execution>
-              <execution>
-                <id>entry-classes</id>
-                <configuration>
-                  <compilerArgs>
-                    <arg>-Xlint:all,-processing,-classfile,-path,-options</arg>
-                    <arg>-XDcompilePolicy=simple</arg>
-                    <arg>--should-stop=ifError=FLOW</arg>
-                    <arg>${errorprone.flags} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.ecmend</arg>
                   </compilerArgs>
                 </configuration>
               </execution>

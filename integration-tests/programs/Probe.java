@@ -16,7 +16,7 @@ import org.apache.hadoop.util.VersionInfo;
 /**
  * A client with ecmend's settings, in the language of Java 8. Each argument is {@code STEP=PATH},
  * and gets a line with its outcome. The property {@code probe.child} names a jar for a class loader
- * below Hadoop's, and {@code probe.java} the version that this JVM should claim.
+ * below Hadoop's.
  */
 public final class Probe {
   private static final int LENGTH = (7 << 20) + 5;
@@ -24,10 +24,6 @@ public final class Probe {
   private Probe() {}
 
   public static void main(String[] args) throws Exception {
-    String claimed = System.getProperty("probe.java");
-    if (claimed != null) {
-      System.setProperty("java.specification.version", claimed);
-    }
     String child = System.getProperty("probe.child");
     if (child != null) {
       URL[] jar = {new File(child).toURI().toURL()};

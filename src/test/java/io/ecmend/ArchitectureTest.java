@@ -39,7 +39,8 @@ class ArchitectureTest {
         .should()
         .onlyDependOnClassesThat()
         .resideInAnyPackage(
-            Stream.concat(ours, Stream.of("java..", "org.jspecify..", "")).toArray(String[]::new))
+            Stream.concat(ours, Stream.of("java..", "org.jspecify..", "io.ecmend.jdk", ""))
+                .toArray(String[]::new))
         .check(PRODUCT);
   }
 

@@ -16,6 +16,8 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.io.erasurecode.CodecUtil;
 import org.apache.hadoop.io.erasurecode.ErasureCoderOptions;
 import org.apache.hadoop.io.erasurecode.rawcoder.RawErasureDecoder;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -23,6 +25,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * HDFS's readers are told from programs however they are packaged. Each case is a chain of class
  * names, each extending the one before, and the last is on the stack.
  */
+@Tag("each-java")
 class CallerGuardTest {
   private final byte[][] cells =
       Stripes.encodeRandom(Codecs.find("hashtag9").orElseThrow().planner(6, 3), 9 * 512, 1);
@@ -51,6 +54,17 @@ class CallerGuardTest {
   void aProgramDecodesWholeCells(String chain) throws Exception {
     assertThat((byte[][]) from(chain, () -> decodeTwo(decoder())))
         .isDeepEqualTo(new byte[][] {cells[0], cells[1]});
+  }
+
+  /** A stack trace would end long before that reader. */
+  @Test
+  void aStockReaderIsFoundFarUpTheStack() {
+    assertThatThrownBy(() -> from("com.vendor.DFSStripedInputStream", () -> decodeBelow(1500)))
+        .hasMessageContaining("ecmend");
+  }
+
+  private byte[][] decodeBelow(int frames) throws Exception {
+    return frames == 0 ? decodeTwo(decoder()) : decodeBelow(frames - 1);
   }
 
   private static RawErasureDecoder decoder() {

@@ -47,6 +47,7 @@ class BenchIT {
   }
 
   @Test
+  @Tag("each-java")
   void measuresWhatTheHelpersServe(@TempDir File folder) throws Exception {
     File page = new File(folder, "repair.html");
     String[] args =

@@ -3,10 +3,12 @@ package io.ecmend.it.compat;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ecmend.ErasureCodes;
+import io.ecmend.RepairPlan;
 import io.ecmend.cli.Run;
 import io.ecmend.it.fixture.Busy;
 import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.StoredFile;
+import io.ecmend.jdk.Java;
 import java.util.List;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
@@ -27,6 +29,17 @@ class HadoopVersionIT {
     assertThat(jarOf(DataNode.class)).endsWith("hadoop-hdfs-" + version + ".jar");
     assertThat(jarOf(DFSClient.class)).endsWith("hadoop-hdfs-client-" + version + ".jar");
     assertThat(jarOf(ErasureCodes.class)).matches(".*/target/ecmend-[^/]*\\.jar");
+  }
+
+  /** The API's records are plain classes only on a Java that has no records. */
+  @Test
+  void theApiIsAsItWasCompiled() {
+    String parent = Integer.parseInt(Java.version()) < 17 ? "java.lang.Object" : "java.lang.Record";
+    assertThat(RepairPlan.Range.class.getSuperclass().getName()).isEqualTo(parent);
+    assertThat(ErasureCodes.PyramidLevel.class.getSuperclass().getName()).isEqualTo(parent);
+    assertThat(new RepairPlan.Range(1, 2, 3))
+        .isEqualTo(new RepairPlan.Range(1, 2, 3))
+        .hasToString("Range[block=1, offset=2, length=3]");
   }
 
   @Test

@@ -28,6 +28,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A cluster and a client that have the jar but none of the settings: right, or refused. */
 @Tag("each-hadoop")
+@Tag("each-java")
 class JarAloneIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
   private static final int LENGTH = 6 * MIB + 2 * MIB + 54_321;

@@ -1,5 +1,7 @@
 package io.ecmend.it.compat;
 
+import io.ecmend.jdk.Java;
+import io.ecmend.jdk.NewerJava;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
@@ -37,7 +39,7 @@ final class Linkage {
     this.hadoop = hadoop;
     try (ZipFile zip = new ZipFile(jar)) {
       for (ZipEntry entry : Collections.list(zip.entries())) {
-        if (entry.getName().endsWith(".class")) {
+        if (entry.getName().endsWith(".class") && !entry.getName().startsWith("META-INF/")) {
           ClassNode type = parse(zip.getInputStream(entry));
           classes.put(type.name, type);
           ours.add(type);
@@ -50,7 +52,7 @@ final class Linkage {
   Set<String> broken(Predicate<String> which) throws IOException {
     Set<String> broken = new TreeSet<>();
     for (ClassNode type : ours) {
-      if (which.test(type.name)) {
+      if (which.test(type.name) && !isForNewerJava(type)) {
         List<String> used = new ArrayList<>(type.interfaces);
         used.add(type.superName);
         for (MethodNode method : type.methods) {
@@ -67,6 +69,13 @@ final class Linkage {
       }
     }
     return broken;
+  }
+
+  private static boolean isForNewerJava(ClassNode type) {
+    return !Java.isNewerThan8()
+        && type.visibleAnnotations != null
+        && type.visibleAnnotations.stream()
+            .anyMatch(mark -> mark.desc.equals(Type.getDescriptor(NewerJava.class)));
   }
 
   /** The methods of these classes that override one of Hadoop's. */

@@ -31,6 +31,7 @@ import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** {@code convert} and {@code usage} on trees that nobody else touches. */
@@ -58,6 +59,7 @@ class ConvertIT {
   }
 
   @Test
+  @Tag("each-java")
   void thereAndBackEveryByteAndAttributeIsAsBefore() throws Exception {
     Path inner = new Path(tree, "größe [1] *");
     Path large = write(fs, new Path(tree, "two groups"), 13 * MIB + 1);
@@ -177,6 +179,7 @@ class ConvertIT {
   }
 
   @Test
+  @Tag("each-java")
   void usageAndADryRunCountSnapshotsAndTrash() throws Exception {
     Path file = write(fs, new Path(tree, "file"), 6 * MIB);
     fs.allowSnapshot(tree);

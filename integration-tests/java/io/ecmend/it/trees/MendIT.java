@@ -24,6 +24,7 @@ import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -36,6 +37,7 @@ class MendIT {
 
   @ParameterizedTest
   @CsvSource({HASHTAG + ", 2", RS + ", 7", "LESS4-10-4-1024k, 12"})
+  @Tag("each-java")
   void anAlteredBlockIsKeptAndRebuilt(String policy, int index) throws Exception {
     try (StoredFile file = cluster.store(policy, 7 * MIB)) {
       Replica altered = file.replicas(index).get(0);
@@ -205,6 +207,7 @@ class MendIT {
 
   /** The names are in the NameNode's order, which puts bytes above 127 first. */
   @Test
+  @Tag("each-java")
   void aStoppedRunGoesOnWhereItWas(@TempDir File local) throws Exception {
     Path tree = cluster.directory(HASHTAG);
     String[] names = {"ä", "a/b", "a/c", "a-", "b", "c", "d", "e"};

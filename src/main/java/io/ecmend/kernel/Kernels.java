@@ -1,10 +1,10 @@
 package io.ecmend.kernel;
 
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.logging.Logger;
 
 /** The kernels that this machine can run. The native library loads when it is first asked for. */
 public final class Kernels {
@@ -68,8 +68,8 @@ public final class Kernels {
     }
 
     private static Choice fallBack(String reason) {
-      System.getLogger(Kernels.class.getName())
-          .log(Level.WARNING, "ecmend is using its slower Java kernel: " + reason);
+      Logger.getLogger(Kernels.class.getName())
+          .warning("ecmend is using its slower Java kernel: " + reason);
       return new Choice(List.of(JAVA), Optional.of(reason));
     }
   }

@@ -60,12 +60,14 @@ final class NativeKernel implements Kernel {
     ByteBuffer staging = STAGING.take();
     try {
       Ranges staged = ranges.stagedIn(staging, window);
+      ByteBuffer cursor = staging.duplicate();
+      @Nullable ByteBuffer[] views = new ByteBuffer[buffers.length];
       for (int done = 0; done < length; ) {
         int step = Math.min(window, length - done);
         staged.slide(ranges, done, step);
-        copyInputs(ranges, done, staged);
+        copyInputs(ranges, done, staged, cursor, views);
         staged.runNatively(instructionSet);
-        copyOutputs(staged, ranges, done);
+        copyOutputs(staged, cursor, ranges, done);
         done += step;
       }
     } finally {
@@ -73,33 +75,34 @@ final class NativeKernel implements Kernel {
     }
   }
 
-  private static void copyInputs(Ranges whole, int done, Ranges staged) {
+  /** Moves only buffers of its own, which are made once for a run: a read-only one has no array. */
+  private static void copyInputs(
+      Ranges whole, int done, Ranges staged, ByteBuffer cursor, @Nullable ByteBuffer[] views) {
     List<Footprint> footprints = whole.program().footprints();
     for (int i = 0; i < footprints.size(); i++) {
       int block = footprints.get(i).block();
       ByteBuffer heap = whole.buffer(block);
       if (!heap.isDirect()) {
+        ByteBuffer view = views[block] != null ? views[block] : heap.duplicate();
+        views[block] = view;
         for (int z : footprints.get(i).inputs()) {
-          staged
-              .buffer(block)
-              .put(staged.index(block, z), heap, whole.index(block, z) + done, staged.length());
+          int from = whole.index(block, z) + done;
+          view.limit(from + staged.length()).position(from);
+          cursor.position(staged.index(block, z)).put(view);
         }
       }
     }
   }
 
-  private static void copyOutputs(Ranges staged, Ranges whole, int done) {
+  private static void copyOutputs(Ranges staged, ByteBuffer cursor, Ranges whole, int done) {
     List<Footprint> footprints = whole.program().footprints();
     for (int i = 0; i < footprints.size(); i++) {
       int block = footprints.get(i).block();
       ByteBuffer heap = whole.buffer(block);
       if (!heap.isDirect()) {
         for (int z : footprints.get(i).outputs()) {
-          heap.put(
-              whole.index(block, z) + done,
-              staged.buffer(block),
-              staged.index(block, z),
-              staged.length());
+          int to = heap.arrayOffset() + whole.index(block, z) + done;
+          cursor.position(staged.index(block, z)).get(heap.array(), to, staged.length());
         }
       }
     }

@@ -24,7 +24,7 @@ final class WordBuffers {
     int block = slot / subPackets;
     int index = ranges.index(block, slot % subPackets) + start;
     int whole = count / Long.BYTES;
-    view(block, index).get(index / Long.BYTES, words, 0, whole);
+    view(block, index).get(words, 0, whole);
     if (count % Long.BYTES != 0) {
       long last = 0;
       for (int i = whole * Long.BYTES; i < count; i++) {
@@ -39,12 +39,13 @@ final class WordBuffers {
     int block = slot / subPackets;
     int index = ranges.index(block, slot % subPackets) + start;
     int whole = count / Long.BYTES;
-    view(block, index).put(index / Long.BYTES, words, 0, whole);
+    view(block, index).put(words, 0, whole);
     for (int i = whole * Long.BYTES; i < count; i++) {
       ranges.buffer(block).put(index + i, (byte) (words[whole] >>> (i % Long.BYTES * Byte.SIZE)));
     }
   }
 
+  /** A view whose next word begins at this byte. */
   private LongBuffer view(int block, int index) {
     int phase = index % Long.BYTES;
     LongBuffer view = views[block * Long.BYTES + phase];
@@ -55,6 +56,6 @@ final class WordBuffers {
           buffer.slice(phase, buffer.limit() - phase).order(ByteOrder.nativeOrder()).asLongBuffer();
       views[block * Long.BYTES + phase] = view;
     }
-    return view;
+    return view.position(index / Long.BYTES);
   }
 }

@@ -14,7 +14,7 @@ import java.util.function.Function;
 /** Writes every file that must name the codecs of {@link Codecs}, because Hadoop reads it. */
 public final class Registrations {
   private static final String NOTICE = "Made by Registrations from Codecs. Do not edit.";
-  private static final Path ENTRY = Path.of("src/main/java8/io/ecmend/hadoop");
+  private static final Path ENTRY = Path.of("src/main/java/io/ecmend/hadoop");
   private static final Path SITE = Path.of("conf/ecmend-site.xml");
   private static final Path SERVICES = Path.of("src/main/resources/META-INF/services");
 
@@ -36,8 +36,6 @@ public final class Registrations {
         factories("Native"),
         ENTRY.resolve("coder/JavaFactories.java"),
         factories("Java"),
-        ENTRY.resolve("entry/CodecNames.java"),
-        names(),
         SERVICES.resolve("org.apache.hadoop.io.erasurecode.rawcoder.RawErasureCoderFactory"),
         services(),
         SITE,
@@ -91,28 +89,6 @@ public final class Registrations {
             kind,
             kind.equals("Native"),
             each(withHadoops(), codec -> nested.formatted(className(codec), kind, codec)));
-  }
-
-  private static String names() {
-    return """
-        // %s
-        package io.ecmend.hadoop.entry;
-
-        import java.util.Arrays;
-        import java.util.List;
-
-        /** ecmend's codecs, for a Java that cannot load the catalogue. */
-        final class CodecNames {
-          static final List<String> ADDED =
-              Arrays.asList(
-        %s);
-
-          private CodecNames() {}
-        }
-        """
-        .formatted(
-            NOTICE,
-            Codecs.added().stream().map("          \"%s\""::formatted).collect(joining(",\n")));
   }
 
   private static String services() {

@@ -16,13 +16,19 @@ public record Run(Exit exit, String out, String err) {
   public static Run of(String... args) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     ByteArrayOutputStream err = new ByteArrayOutputStream();
-    Console console =
-        new Console(
-            new PrintStream(out, true, StandardCharsets.UTF_8),
-            new PrintStream(err, true, StandardCharsets.UTF_8));
+    Console console = new Console(printing(out), printing(err));
     Exit exit = Main.run(List.of(args), console);
     return new Run(
         exit, out.toString(StandardCharsets.UTF_8), err.toString(StandardCharsets.UTF_8));
+  }
+
+  /** Java 8 takes a character set only by its name. */
+  private static PrintStream printing(ByteArrayOutputStream into) {
+    try {
+      return new PrintStream(into, true, StandardCharsets.UTF_8.name());
+    } catch (IOException e) {
+      throw new AssertionError(e);
+    }
   }
 
   /** The standard output, which must be one JSON value and nothing else. */

@@ -14,6 +14,7 @@ import java.util.List;
 import org.apache.hadoop.io.erasurecode.ErasureCoderOptions;
 import org.apache.hadoop.io.erasurecode.rawcoder.RSRawEncoder;
 import org.apache.hadoop.io.erasurecode.rawcoder.util.GF256;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -27,6 +28,7 @@ class FormatTest {
 
   @ParameterizedTest
   @MethodSource("policies")
+  @Tag("each-java")
   void everyKernelGivesTheGoldenParity(Policy policy) {
     for (Kernel kernel : Kernels.available()) {
       assertThat(FormatData.vectorFile(policy))

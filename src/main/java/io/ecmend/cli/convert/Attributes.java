@@ -4,7 +4,6 @@ import io.ecmend.cli.common.Text;
 import io.ecmend.cli.convert.PassedOver.Reason;
 import java.io.IOException;
 import java.util.EnumSet;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -17,6 +16,7 @@ import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.ipc.RemoteException;
 import org.apache.hadoop.security.AccessControlException;
+import org.apache.hadoop.util.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,7 +47,7 @@ record Attributes(List<AclEntry> acl, Map<String, String> extended) {
           .getXAttrs(path)
           .forEach(
               (name, value) ->
-                  extended.put(name, value == null ? "" : HexFormat.of().formatHex(value)));
+                  extended.put(name, value == null ? "" : StringUtils.byteToHexString(value)));
     } catch (RemoteException e) {
       if (!String.valueOf(e.getMessage()).contains(DISABLED)) {
         throw e;
@@ -72,7 +72,8 @@ record Attributes(List<AclEntry> acl, Map<String, String> extended) {
     try {
       for (Map.Entry<String, String> entry : extended.entrySet()) {
         String name = entry.getKey();
-        byte[] value = name.equals(UNREADABLE) ? null : HexFormat.of().parseHex(entry.getValue());
+        byte[] value =
+            name.equals(UNREADABLE) ? null : StringUtils.hexStringToByte(entry.getValue());
         client.setXAttr(
             name.startsWith("raw.") ? raw : path, name, value, EnumSet.allOf(XAttrSetFlag.class));
       }

@@ -15,7 +15,7 @@ import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.zip.CRC32C;
+import java.util.zip.CRC32;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DFSClient;
@@ -95,7 +95,7 @@ final class Copy {
     if (!(client instanceof EcmendClient ours)) {
       throw Failure.error("convert does not run on this Hadoop; \"ecmend doctor\" says why");
     }
-    CRC32C crc = new CRC32C();
+    CRC32 crc = new CRC32();
     long length = 0;
     try (DFSInputStream stored = ours.openQuietly(Inode.pathOf(file.getFileId()), file);
         InputStream in = site.superuser ? stored : client.createWrappedInputStream(stored)) {

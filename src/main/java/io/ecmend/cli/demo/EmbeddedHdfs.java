@@ -163,7 +163,7 @@ final class EmbeddedHdfs implements AutoCloseable {
     PrintStream out = System.out;
     PrintStream err = System.err;
     ByteArrayOutputStream said = new ByteArrayOutputStream();
-    try (PrintStream capture = new PrintStream(said, true, StandardCharsets.UTF_8)) {
+    try (PrintStream capture = new PrintStream(said, true, StandardCharsets.UTF_8.name())) {
       System.setOut(capture);
       System.setErr(capture);
       return tool.call();

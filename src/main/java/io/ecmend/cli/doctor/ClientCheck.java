@@ -6,6 +6,7 @@ import io.ecmend.cli.common.Text;
 import io.ecmend.hadoop.entry.Support;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import io.ecmend.hadoop.stripe.Engine;
+import io.ecmend.jdk.Java;
 import io.ecmend.kernel.Kernels;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -65,8 +66,8 @@ final class ClientCheck {
     if (problem == null) {
       findings.ok(
           SUBJECT,
-          "Java %d, Hadoop %s and the class loader suit ecmend"
-              .formatted(Runtime.version().feature(), VersionInfo.getVersion()));
+          "Java %s, Hadoop %s and the class loader suit ecmend"
+              .formatted(Java.version(), VersionInfo.getVersion()));
     } else {
       int fix = problem.lastIndexOf(". ");
       findings.fail(SUBJECT, problem.substring(0, fix), problem.substring(fix + 2));

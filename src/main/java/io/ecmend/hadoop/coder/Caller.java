@@ -1,6 +1,7 @@
 package io.ecmend.hadoop.coder;
 
 import io.ecmend.hadoop.entry.Support;
+import io.ecmend.jdk.Callers;
 import java.security.CodeSource;
 import java.util.Iterator;
 import java.util.List;
@@ -67,8 +68,7 @@ enum Caller {
 
   /** Looks up the stack for whoever is calling Hadoop's coder framework. */
   static Caller current() {
-    return StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE)
-        .walk(frames -> of(frames.iterator()));
+    return Callers.walk(Caller::of);
   }
 
   private static boolean isCoderFramework(Class<?> type) {
@@ -77,11 +77,11 @@ enum Caller {
   }
 
   /** The nearest known class decides, so the rest of a deep stack is seldom walked. */
-  private static Caller of(Iterator<StackWalker.StackFrame> frames) {
+  private static Caller of(Iterator<Class<?>> frames) {
     Class<?> calling = null;
     boolean repairs = false;
     while (frames.hasNext()) {
-      Class<?> type = frames.next().getDeclaringClass();
+      Class<?> type = frames.next();
       if (calling == null && isCoderFramework(type)) {
         continue;
       }

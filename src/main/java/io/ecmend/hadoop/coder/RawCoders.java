@@ -11,12 +11,11 @@ import org.apache.hadoop.io.erasurecode.rawcoder.RawErasureDecoder;
 import org.apache.hadoop.io.erasurecode.rawcoder.RawErasureEncoder;
 import org.apache.hadoop.util.functional.CallableRaisingIOE;
 
-/** Makes the coders for {@link CoderFactory}, which loads it by name. */
-public final class RawCoders implements CoderFactory.Coders {
+/** Makes the coders for {@link CoderFactory}. */
+public final class RawCoders {
   private static final ThreadLocal<Boolean> FOR_STREAM = ThreadLocal.withInitial(() -> false);
 
-  /** Called by reflection. */
-  public RawCoders() {}
+  private RawCoders() {}
 
   /**
    * Makes a subclass of Hadoop's striped stream, whose constructor makes a decoder. That is guarded
@@ -32,13 +31,11 @@ public final class RawCoders implements CoderFactory.Coders {
     }
   }
 
-  @Override
-  public RawErasureEncoder encoder(String codec, boolean isNative, ErasureCoderOptions options) {
+  static RawErasureEncoder encoder(String codec, boolean isNative, ErasureCoderOptions options) {
     return new RawEncoder(options, cells(codec, isNative, options));
   }
 
-  @Override
-  public RawErasureDecoder decoder(String codec, boolean isNative, ErasureCoderOptions options) {
+  static RawErasureDecoder decoder(String codec, boolean isNative, ErasureCoderOptions options) {
     return new RawDecoder(options, cells(codec, isNative, options));
   }
 

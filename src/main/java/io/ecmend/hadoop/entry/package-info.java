@@ -1,7 +1,6 @@
 /**
- * Decides whether the rest of ecmend can run in a process. Its classes are Java 8's, like every
- * class that Hadoop loads by name, and lie in {@code src/main/java8}. Internal: it may change in
- * any release.
+ * Decides whether the rest of ecmend can run in a process. Its classes load on any Hadoop and from
+ * any class loader. Internal: it may change in any release.
  */
 @NullMarked
 package io.ecmend.hadoop.entry;

@@ -9,10 +9,6 @@ import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.ReadableByteChannel;
-import java.util.zip.CRC32;
-import java.util.zip.CRC32C;
-import java.util.zip.Checksum;
-import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.datatransfer.PacketReceiver;
 import org.apache.hadoop.util.DataChecksum;
@@ -31,7 +27,7 @@ final class RangeAnswer {
   private final ReadableByteChannel channel;
   private final Pieces pieces;
   private final ByteBuffer sums;
-  private final Checksum crc;
+  private final PieceCheck check;
 
   /** The piece that is arriving, and where to: the caller's target, or else the scratch buffer. */
   private Span piece = new Span(0, 0);
@@ -59,7 +55,7 @@ final class RangeAnswer {
       throw new ProtocolException(replica + " began its answer with nonsense");
     }
     checksum = DataChecksum.newDataChecksum(DataChecksum.Type.valueOf(type), chunk);
-    crc = type == DataChecksum.CHECKSUM_CRC32 ? new CRC32() : new CRC32C();
+    check = PieceCheck.of(checksum);
     pieces = new Pieces(request.ranges(), chunk, size, length);
     sums = ByteBuffer.allocate(checksum.getChecksumSize(size));
     ReadableByteChannel own = peer.getInputStreamChannel();
@@ -89,7 +85,7 @@ final class RangeAnswer {
         return 0;
       }
       arriving = null;
-      verify(data);
+      check.verify(data.flip(), sums.flip(), replica, piece.from());
       if (inPlace) {
         target.position(target.position() + (int) piece.length());
         return (int) piece.length();
@@ -115,23 +111,6 @@ final class RangeAnswer {
     int count = channel.read(target);
     target.limit(limit);
     return count;
-  }
-
-  /**
-   * Hadoop's own check copies a direct buffer, or else wants the checksums in direct memory too.
-   */
-  private void verify(ByteBuffer data) throws ChecksumException {
-    int length = data.position();
-    int chunk = checksum.getBytesPerChecksum();
-    sums.flip();
-    for (int at = 0; sums.hasRemaining(); at += chunk) {
-      crc.reset();
-      crc.update(data.limit(Math.min(length, at + chunk)).position(at));
-      if ((int) crc.getValue() != sums.getInt()) {
-        long offset = piece.from() + at;
-        throw new ChecksumException("Checksum error in " + replica + " at " + offset, offset);
-      }
-    }
   }
 
   private ByteBuffer begin(ByteBuffer target) {

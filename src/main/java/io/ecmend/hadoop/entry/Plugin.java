@@ -17,9 +17,8 @@ public abstract class Plugin extends Configured implements ServicePlugin {
 
   /** Takes the name of the class that has the hooks. */
   protected Plugin(String className) {
-    problem = Support.javaProblem();
     try {
-      hooks = problem == null ? Support.make(className, ServicePlugin.class) : null;
+      hooks = Support.make(className, ServicePlugin.class);
     } catch (LinkageError e) {
       problem = Support.unknownHadoop(e);
     }

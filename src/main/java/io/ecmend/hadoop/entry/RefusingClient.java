@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.entry;
 
+import io.ecmend.catalog.Codecs;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
@@ -89,7 +90,7 @@ public final class RefusingClient extends DFSClient {
 
   private void refuseIfOurs(String src, @Nullable Exception cause) throws IOException {
     ErasureCodingPolicy policy = getErasureCodingPolicy(src);
-    if (policy != null && CodecNames.ADDED.contains(policy.getCodecName())) {
+    if (policy != null && Codecs.find(policy.getCodecName()).isPresent()) {
       throw new IOException(src + " is under " + policy.getName() + ", but " + problem, cause);
     }
   }

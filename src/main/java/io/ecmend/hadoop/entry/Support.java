@@ -6,20 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Why ecmend cannot work in this process, in words that name the fix. Null means that it can. */
 public final class Support {
-  private static final int JAVA = 17;
-
   private Support() {}
-
-  /** What keeps all but the entry classes from loading. */
-  public static @Nullable String javaProblem() {
-    String version = System.getProperty("java.specification.version", "");
-    String feature = version.startsWith("1.") ? version.substring(2) : version;
-    return feature.matches("\\d+") && Integer.parseInt(feature) < JAVA
-        ? "ecmend needs Java 17 or later, and this process has Java "
-            + feature
-            + ". Run it on Java 17"
-        : null;
-  }
 
   /** What keeps ecmend's classes in Hadoop's packages from their neighbours. */
   public static @Nullable String loaderProblem() {
@@ -50,7 +37,7 @@ public final class Support {
         + "). Use a Hadoop that its docs/compatibility.md lists, or a newer ecmend";
   }
 
-  /** Makes an object of a class that needs Java 17, which no entry class may name in its code. */
+  /** Makes an object of a class that may not link, and which no entry class may therefore name. */
   public static <T> T make(String className, Class<T> type) {
     try {
       return Class.forName(className).asSubclass(type).getConstructor().newInstance();
@@ -65,7 +52,7 @@ public final class Support {
     static final @Nullable String PROBLEM = find();
 
     private static @Nullable String find() {
-      String problem = javaProblem() != null ? javaProblem() : loaderProblem();
+      String problem = loaderProblem();
       try {
         if (problem == null) {
           make(Clients.MAKER, Clients.Maker.class);
