@@ -13,6 +13,10 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/**
+ * The release tarball works outside the checkout: its demo, its launcher with and without a Hadoop
+ * on the machine, and its shell profile.
+ */
 class ReleaseIT {
   @TempDir File folder;
   private Release release;
@@ -40,8 +44,8 @@ class ReleaseIT {
     Outcome demo = release.run(Map.of("HADOOP_CONF_DIR", site.getParent()), "demo");
     assertThat(demo.exit()).as(demo.output()).isZero();
     assertThat(demo.output())
-        .containsPattern("Data blocks rebuilt +6 +6\n +traffic .* -55%\n.* 6\\.05 +2\\.70\n")
-        .containsPattern("All blocks rebuilt +9 +9\n +traffic .* -37%\n")
+        .containsPattern("Data blocks rebuilt +6 +6\n +traffic .* -55%\n.* 6\\.05 +2\\.73\n")
+        .containsPattern("All blocks rebuilt +9 +9\n +traffic .* -55%\n")
         .contains("reads back identical")
         .doesNotContain("log4j", "WARN", "INFO");
     assertThat(names).doesNotExist();

@@ -28,7 +28,7 @@ import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 
 /** {@code ecmend demo}. */
 public final class DemoCommand implements Command {
-  private static final String DEFAULT_POLICY = "HASHTAG9-6-3";
+  private static final String DEFAULT_POLICY = "CLAY27-6-3";
   private static final Option POLICY =
       new Option("--policy", "POLICY", "the policy to try (default: " + DEFAULT_POLICY + ")");
 
