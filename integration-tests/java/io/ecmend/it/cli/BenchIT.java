@@ -20,6 +20,10 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/**
+ * {@code ecmend bench repair} measures what the helpers serve, refuses before it writes, and leaves
+ * no file behind, even when it is interrupted.
+ */
 @Tag("long")
 class BenchIT {
   private static final Path PARENT = new Path("/bench-parent");

@@ -40,7 +40,11 @@ import org.apache.parquet.schema.MessageTypeParser;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The programs that people really read with, on degraded files. */
+/**
+ * The programs that people really read with, on degraded files. They are DistCp, Parquet, a proxy
+ * user's service and programs that reflect on Hadoop's classes. A client without the settings is
+ * refused even if its Hadoop is patched.
+ */
 class ClientsIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
 

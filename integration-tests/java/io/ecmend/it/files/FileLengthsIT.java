@@ -19,7 +19,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Files of awkward lengths read and rebuild right. Later rounds rebuild from rebuilt blocks. */
+/**
+ * Files of awkward lengths read and rebuild right. Later rounds rebuild from rebuilt blocks. Those
+ * must equal the originals with a short last stripe too (HDDS-10682).
+ */
 class FileLengthsIT {
   private static final int STRIPE = 6 * MIB;
   private static final int GROUP = 6 * BLOCK_SIZE;

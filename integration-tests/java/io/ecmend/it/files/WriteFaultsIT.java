@@ -39,7 +39,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Writes that lose blocks, above all under codes for which some k blocks do not suffice. */
+/**
+ * Writes that lose blocks, above all under codes for which some k blocks do not suffice. A write
+ * fails if a group's surviving blocks cannot be decoded, lease recovery keeps whole stripes, and a
+ * block size that holds part of a cell is refused.
+ */
 @Tag("each-hadoop")
 class WriteFaultsIT {
   private static final String PYRAMID = "PYRAMID-6-4-1024k";

@@ -40,7 +40,10 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Clients and repairs past their budgets: they wait or take less, and the bytes are right. */
+/**
+ * Clients and repairs past their budgets: they wait or take less, and the bytes are right. It also
+ * gives the figures for 500 open streams in {@code docs/tuning.md}.
+ */
 @Timeout(300)
 class MemoryBudgetsIT {
   private static final String CLAY = "CLAY27-6-3-1024k";

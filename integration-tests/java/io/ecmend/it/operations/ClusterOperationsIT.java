@@ -45,7 +45,12 @@ import org.apache.hadoop.util.Tool;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** What operators do to a cluster. Each test has a cluster of its own. */
+/**
+ * What operators do to a cluster. Each test has a cluster of its own. Files stay right through the
+ * balancer, a NameNode's restart and failover, decommissioning and maintenance, the last two under
+ * a code that is not MDS. An order that comes before the plugin has started is planned, and a
+ * cluster in which half the nodes lack the plugin loses nothing.
+ */
 @Tag("long")
 class ClusterOperationsIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";

@@ -48,7 +48,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.slf4j.LoggerFactory;
 
-/** Repairs and degraded reads under Kerberos, with block tokens. The login is the whole JVM's. */
+/**
+ * Repairs and degraded reads under Kerberos, with block tokens. The login is the whole JVM's. It
+ * covers SASL, tokens that expire, encrypted transfer and encryption zones.
+ */
 @Tag("own-jvm")
 class SecureClusterIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";

@@ -28,7 +28,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Hadoop's settings for readers: under each the bytes are right, and no sound block is blamed. */
+/**
+ * Hadoop's settings for readers: under each the bytes are right, and no sound block is blamed. The
+ * settings for domain sockets need Hadoop's native library, and are not covered.
+ */
 @Tag("each-hadoop")
 class ClientSettingsIT {
   private static final String CLAY = "CLAY27-6-3-1024k";

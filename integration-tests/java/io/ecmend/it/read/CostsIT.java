@@ -19,7 +19,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Bytes, requests and memory, where files or readers are unusual, beside Reed-Solomon's. */
+/**
+ * Bytes, requests and memory, where files or readers are unusual, beside Reed-Solomon's. Large
+ * checksum chunks never make a plan cost more than k blocks, and an open stream stops decoding soon
+ * after its block has been rebuilt.
+ */
 class CostsIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
   private static final String RS = "RS-6-3-1024k";

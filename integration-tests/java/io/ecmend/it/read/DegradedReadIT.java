@@ -31,6 +31,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
+/**
+ * Files that have lost blocks read right by every kind of call and at any offset, and fetch no more
+ * than their plans say. One group's losses never count against the next, too many losses give an
+ * error that names them, and files under other policies get Hadoop's own streams.
+ */
 @Tag("each-hadoop")
 class DegradedReadIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";

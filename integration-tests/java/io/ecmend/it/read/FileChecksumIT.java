@@ -34,7 +34,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A degraded file has the checksums that Hadoop's own code gave it while it was healthy. */
+/**
+ * A degraded file has the checksums that Hadoop's own code gave it while it was healthy. Whether a
+ * DataNode or the client rebuilds the lost blocks, the result is that value or an error
+ * (HDFS-15795).
+ */
 @Tag("each-hadoop")
 class FileChecksumIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";

@@ -31,7 +31,13 @@ import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterrup
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** Reads whose helpers fail, and readers that misbehave. */
+/**
+ * Reads whose helpers fail, and readers that misbehave. A corrupt data block and first parity are
+ * read around and reported (HDFS-16538, HDFS-16544). Threads can share a degraded stream
+ * (HDFS-16422), and a paused reader resumes at the right offset (HDFS-15413). Too many refusals
+ * fail the read but not the stream (HDFS-17893), and an interrupt closes the sockets (HDFS-17080).
+ * Moved blocks are found, and a group that is still being written is not decoded.
+ */
 class ReadFaultsIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
 

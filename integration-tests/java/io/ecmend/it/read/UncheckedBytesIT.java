@@ -21,7 +21,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Replicas that have lost their checksum files, which DataNodes serve without a word. */
+/**
+ * Replicas that have lost their checksum files, which DataNodes serve without a word. Repairs,
+ * reads and file checksums go round such a replica, and {@code verify} names it. A file that was
+ * written without checksums has no fault.
+ */
 @Tag("each-hadoop")
 class UncheckedBytesIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";

@@ -22,7 +22,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The NameNode plugin, at Hadoop's default limits. */
+/**
+ * The NameNode plugin, at Hadoop's default limits. It adds the sound replicas of busy nodes back to
+ * an order, and a repair uses them only where that saves traffic.
+ */
 @Tag("each-hadoop")
 class BusyHelpersIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";

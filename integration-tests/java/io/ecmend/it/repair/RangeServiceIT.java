@@ -45,7 +45,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The DataNode's range service, on good requests and bad. */
+/**
+ * The DataNode's range service, on good requests and bad. It gives the stored bytes, and is counted
+ * and throttled as Hadoop's read is. A request that is garbled, huge or slow is refused, and the
+ * DataNode serves on.
+ */
 @Tag("each-hadoop")
 class RangeServiceIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";

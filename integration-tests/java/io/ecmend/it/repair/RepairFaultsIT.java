@@ -33,7 +33,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Repairs whose orders are odd, or whose helpers and targets fail on the way. */
+/**
+ * Repairs whose orders are odd, or whose helpers and targets fail on the way. A stripe is planned
+ * again round a helper that dies, hangs or is corrupt, and a target that fails keeps no partial
+ * block. Only missing blocks are rebuilt when an order has spare targets (HDFS-14768, HDFS-16776)
+ * or busy sources (HDFS-16566), and an index that is listed twice counts once (HDFS-17970).
+ * Validation stops a block that was decoded wrongly.
+ */
 @Tag("each-hadoop")
 class RepairFaultsIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";

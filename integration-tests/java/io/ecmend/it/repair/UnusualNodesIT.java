@@ -31,7 +31,13 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** DataNodes that are slow, busy, full or set up unlike the rest. Reed-Solomon is the control. */
+/**
+ * DataNodes that are slow, busy, full or set up unlike the rest. Reed-Solomon is the control. A
+ * helper that trickles is given up, but a link or throttle that is slow for all keeps the cheap
+ * plan. Work waits for nodes that have no thread free, and copes with those that keep no connection
+ * alive. An order for a deleted file is dropped, and a block that a full target drops is a failed
+ * repair.
+ */
 @Timeout(120)
 class UnusualNodesIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";

@@ -23,6 +23,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/**
+ * {@code ecmend verify} passes healthy files, names a block that was altered along with its
+ * checksums, says where the code cannot tell, and changes nothing.
+ */
 class VerifyIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
 

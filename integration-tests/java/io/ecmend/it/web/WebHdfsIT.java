@@ -27,7 +27,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** WebHDFS through {@code webhdfs://} and {@code curl}. */
+/**
+ * WebHDFS through {@code webhdfs://} and {@code curl}. Degraded files are served, a failed read
+ * never looks complete, and an upload that could not be decoded fails.
+ */
 @Tag("each-hadoop")
 @Tag("oldest-hadoop")
 class WebHdfsIT {

@@ -18,6 +18,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+/**
+ * The policy files follow the catalogue, and under every shipped policy each pattern of losses
+ * decodes or is truly unrecoverable. So none has an unnoticed singular matrix (ISA-L issue 10).
+ */
 class ShippedPoliciesTest {
   static List<Policy> policies() {
     return Codecs.shipped();

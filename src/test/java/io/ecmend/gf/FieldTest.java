@@ -11,6 +11,7 @@ import net.jqwik.api.constraints.IntRange;
 import org.apache.hadoop.io.erasurecode.rawcoder.util.GF256;
 import org.junit.jupiter.api.Test;
 
+/** The field is Hadoop's, and no inversion of a matrix fails silently. */
 class FieldTest {
   @Test
   void productsInversesAndPowersAreHadoops() {

@@ -36,6 +36,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+/**
+ * The coders behind Hadoop's interfaces follow its rules for buffers, and refuse bad arguments with
+ * their cause. Erased indices may come in any order (HADOOP-19180), and no erased block helps
+ * rebuild itself.
+ */
 @Tag("each-java")
 class RawCoderTest {
   private static final ErasureCoderOptions SIX_THREE = new ErasureCoderOptions(6, 3);

@@ -18,6 +18,10 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.slf4j.LoggerFactory;
 
+/**
+ * The DataNode plugin leaves other policies' repairs to Hadoop. Where Hadoop's internals are not as
+ * it expects, it logs an error and leaves the stock repair in place.
+ */
 class RepairPluginTest {
   private final DataNode dataNode = mock(DataNode.class);
   private ErasureCodingWorker worker;

@@ -38,6 +38,12 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+/**
+ * The reader of a block group gives the right bytes under any tolerated loss. A dropped helper's
+ * late answer lands in no buffer that is in use (HDFS-15240), an index that is listed twice counts
+ * once (HDFS-17970), an interrupt ends every fetch (HDFS-17080), and a burst gives its memory back
+ * (HADOOP-19341).
+ */
 @Timeout(60)
 class GroupReaderTest {
   private static final Policy HASHTAG = policy("hashtag9", 6, 3);
