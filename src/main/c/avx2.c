@@ -5,6 +5,8 @@
 #include <immintrin.h>
 
 #define TILE_FUNCTION avx2_tile
+#define BITS_FUNCTION avx2_bits
+#define VALUE_OF_TERM(term) ((union value){.nibbles = (term)->nibbles})
 #define TARGET __attribute__((target("avx2")))
 #define WIDTH 2
 
@@ -47,5 +49,5 @@ TARGET static inline vector multiply(factor by, multiplicand value) {
   return add(_mm256_shuffle_epi8(by.low, value.low), _mm256_shuffle_epi8(by.high, value.high));
 }
 
-#include "pass.h"
+#include "bits.h"
 #endif

@@ -15,8 +15,8 @@ static bool has_avx2(void) {
 }
 
 static const struct instruction_set SETS[] = {
-    {"gfni", has_gfni, gfni_tile, bit_matrices},
-    {"avx2", has_avx2, avx2_tile, nibble_products},
+    {"gfni", has_gfni, gfni_tile, gfni_bits, bit_matrices},
+    {"avx2", has_avx2, avx2_tile, avx2_bits, nibble_products},
 };
 
 #elif defined(__aarch64__)
@@ -26,7 +26,8 @@ static bool has_neon(void) {
   return true;
 }
 
-static const struct instruction_set SETS[] = {{"neon", has_neon, neon_tile, nibble_products}};
+static const struct instruction_set SETS[] = {
+    {"neon", has_neon, neon_tile, neon_bits, nibble_products}};
 
 #else
 #error "There is no native kernel for this processor."

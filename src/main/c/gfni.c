@@ -5,6 +5,8 @@
 #include <immintrin.h>
 
 #define TILE_FUNCTION gfni_tile
+#define BITS_FUNCTION gfni_bits
+#define VALUE_OF_TERM(term) ((union value){.matrix = (term)->matrix})
 #define TARGET __attribute__((target("avx512f,avx512bw,gfni")))
 #define WIDTH 4
 #define TERMS_AT_ONCE 2
@@ -45,5 +47,5 @@ TARGET static inline vector multiply(factor by, multiplicand value) {
   return _mm512_gf2p8affine_epi64_epi8(value, by, 0);
 }
 
-#include "pass.h"
+#include "bits.h"
 #endif

@@ -83,3 +83,29 @@ JNIEXPORT void METHOD(run)(JNIEnv *env, jclass type, jint set_index, jintArray p
   }
   free(blocks);
 }
+
+/* The last of the buffers is the target. */
+JNIEXPORT void METHOD(runBits)(JNIEnv *env, jclass type, jint set_index, jbyteArray terms,
+                               jint term_count, jobjectArray buffers, jintArray layout, jint count,
+                               jint groups) {
+  (void)type;
+  _Static_assert(sizeof(struct bit_term) == 48, "BitProgram.java writes terms of this size");
+  size_t term_bytes = (size_t)term_count * sizeof(struct bit_term);
+  struct bit_term *own_terms =
+      malloc(term_bytes + (size_t)count * (sizeof(struct block) + 2 * sizeof(jint)));
+  if (own_terms == NULL) {
+    throw_out_of_memory(env);
+    return;
+  }
+  struct block *blocks = (struct block *)(own_terms + term_count);
+  jint *own_layout = (jint *)(blocks + count);
+  (*env)->GetByteArrayRegion(env, terms, 0, (jsize)term_bytes, (jbyte *)own_terms);
+  if (!(*env)->ExceptionCheck(env)) {
+    (*env)->GetIntArrayRegion(env, layout, 0, 2 * count, own_layout);
+  }
+  if (!(*env)->ExceptionCheck(env) && locate_blocks(env, buffers, own_layout, count, blocks)) {
+    struct bit_program program = {own_terms, (size_t)term_count, blocks, blocks + count - 1};
+    supported_instruction_set(set_index)->run_bits(&program, (size_t)groups);
+  }
+  free(own_terms);
+}

@@ -21,7 +21,7 @@
 #include <stdint.h>
 
 /* Changes whenever the program format or a JNI signature does. NativeLibrary.java has its twin. */
-#define INTERFACE_VERSION 3
+#define INTERFACE_VERSION 4
 
 /* The most product rows in a pass. Their sums must fit the 16 registers of AVX2. */
 #define MAX_PRODUCT_ROWS 4
@@ -69,13 +69,6 @@ struct tile {
 
 typedef void tile_function(const struct tile *tile);
 
-struct instruction_set {
-  const char *name;
-  bool (*is_supported)(void);
-  tile_function *run_tile;
-  const union value *coefficients;
-};
-
 /* Sub-packet z starts at base[offset + z * stride]. */
 struct block {
   uint8_t *base;
@@ -83,7 +76,35 @@ struct block {
   int64_t stride;
 };
 
+/*
+ * One term of a bit program, as BitProgram.java writes it: a linear map of the bits of a byte, and
+ * the segment of LINE bytes to apply it to. The terms of each target segment follow each other.
+ */
+struct bit_term {
+  _Alignas(16) uint8_t nibbles[32];
+  uint64_t matrix;
+  uint8_t source, segment, ends_segment;
+};
+
+/* The stride of each block is the length of one of its groups of segments. */
+struct bit_program {
+  const struct bit_term *terms;
+  size_t term_count;
+  const struct block *sources, *target;
+};
+
+typedef void bits_function(const struct bit_program *program, size_t groups);
+
+struct instruction_set {
+  const char *name;
+  bool (*is_supported)(void);
+  tile_function *run_tile;
+  bits_function *run_bits;
+  const union value *coefficients;
+};
+
 tile_function gfni_tile, avx2_tile, neon_tile, scalar_tile;
+bits_function gfni_bits, avx2_bits, neon_bits;
 
 /* How many lines that share a set the first-level cache holds; 0 if that is unknown. */
 extern size_t cache_ways;

@@ -5,6 +5,8 @@
 #include <arm_neon.h>
 
 #define TILE_FUNCTION neon_tile
+#define BITS_FUNCTION neon_bits
+#define VALUE_OF_TERM(term) ((union value){.nibbles = (term)->nibbles})
 #define TARGET
 #define WIDTH 4
 
@@ -41,5 +43,5 @@ static inline vector multiply(factor by, multiplicand value) {
   return add(vqtbl1q_u8(by.low, value.low), vqtbl1q_u8(by.high, value.high));
 }
 
-#include "pass.h"
+#include "bits.h"
 #endif

@@ -213,6 +213,66 @@ static bool is_right(void) {
   return right;
 }
 
+/* Bit i of the image is the parity of the bits that byte 7 - i of the matrix selects. */
+static uint8_t image_of(uint64_t matrix, int value) {
+  int image = 0;
+  for (int bit = 0; bit < 8; bit++) {
+    image |= __builtin_parity((unsigned)value & (uint8_t)(matrix >> 8 * (7 - bit))) << bit;
+  }
+  return (uint8_t)image;
+}
+
+static void make_bit_term(struct bit_term *term, int groups, uint8_t *expected) {
+  const struct block *target = &trial.places[trial.blocks - 1];
+  term->source = (uint8_t)below(trial.blocks - 1);
+  const struct block *source = &trial.places[term->source];
+  term->segment = (uint8_t)below((int)source->stride / LINE);
+  for (int i = 0; i < 8; i++) {
+    term->matrix = term->matrix << 8 | (uint64_t)below(256);
+  }
+  for (int nibble = 0; nibble < 16; nibble++) {
+    term->nibbles[nibble] = image_of(term->matrix, nibble);
+    term->nibbles[16 + nibble] = image_of(term->matrix, nibble << 4);
+  }
+  for (int group = 0; group < groups; group++) {
+    const uint8_t *from = bytes_of(term->source) + group * source->stride + term->segment * LINE;
+    for (int i = 0; i < LINE; i++) {
+      expected[group * target->stride + i] ^= image_of(term->matrix, from[i]);
+    }
+  }
+}
+
+/* The last block is the target. */
+static bool runs_bit_program(const struct instruction_set *set, int groups) {
+  trial.blocks = 2 + below(5);
+  trial.sub_packets = 1;
+  for (int block = 0; block < trial.blocks; block++) {
+    int stride = LINE * (1 + below(8));
+    int starts[] = {0, ARENA - groups * stride, LINE + below(LINE)};
+    trial.places[block] = (struct block){arenas[block], starts[below(3)], stride};
+    for (int i = 0; i < groups * stride; i++) {
+      bytes_of(block)[i] = (uint8_t)below(256);
+    }
+  }
+  const struct block *target = &trial.places[trial.blocks - 1];
+  uint8_t *expected = memset(trial.expected[0], 0, MAX_LENGTH);
+  struct bit_term terms[8 * 3] = {0};
+  struct bit_program program = {terms, 0, trial.places, target};
+  for (int at = 0; at < target->stride; at += LINE) {
+    for (int left = below(3); left >= 0; left--) {
+      terms[program.term_count].ends_segment = left == 0;
+      make_bit_term(&terms[program.term_count++], groups, expected + at);
+    }
+  }
+  set->run_bits(&program, (size_t)groups);
+  bool right = memcmp(bytes_of(trial.blocks - 1), expected, (size_t)(groups * target->stride)) == 0;
+  for (int block = 0; block < trial.blocks; block++) {
+    memset(bytes_of(block), FILLER, (size_t)(groups * trial.places[block].stride));
+  }
+  trial.buffers = 0;
+  return is_right() && right;
+}
+
 static int run_trials(const struct instruction_set *set, int trials) {
   fill_products();
   map_arenas();
@@ -220,6 +280,12 @@ static int run_trials(const struct instruction_set *set, int trials) {
     make_trial(number);
     if (!run_program(set, trial.program, trial.places, (size_t)trial.length) || !is_right()) {
       printf("%s: trial %d, of length %d, is wrong\n", set->name, number, trial.length);
+      return 1;
+    }
+  }
+  for (int number = 0; number < trials / 4; number++) {
+    if (!runs_bit_program(set, number % 14)) {
+      printf("%s: bit program %d is wrong\n", set->name, number);
       return 1;
     }
   }

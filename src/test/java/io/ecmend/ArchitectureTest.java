@@ -28,6 +28,7 @@ class ArchitectureTest {
     "kernel, kernel gf",
     "code.., code.. gf",
     "plan, plan code kernel gf",
+    "trace, trace code kernel gf",
     "figures, figures plan code",
     "catalog, catalog plan code.."
   })

@@ -49,6 +49,11 @@ final class JavaKernel implements Kernel {
   }
 
   @Override
+  public void run(BitProgram program, ByteBuffer[] sources, ByteBuffer target, int groups) {
+    WordBits.run(program, program.views(sources, target, groups), groups);
+  }
+
+  @Override
   public String toString() {
     return NAME;
   }

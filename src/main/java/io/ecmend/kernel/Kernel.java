@@ -27,4 +27,13 @@ public interface Kernel {
    */
   void run(
       Schedule schedule, @Nullable ByteBuffer[] buffers, int[] offsets, int stride, int length);
+
+  /**
+   * Runs a bit program over some groups, which begin at index 0 of each buffer. Buffers may be
+   * direct or heap, and the target must share no byte with a source. No position or limit changes.
+   *
+   * @throws IllegalArgumentException before writing anything, if a buffer is missing or ends too
+   *     early, or the target is read-only
+   */
+  void run(BitProgram program, ByteBuffer[] sources, ByteBuffer target, int groups);
 }

@@ -15,7 +15,7 @@ final class NativeKernel implements Kernel {
   private static final int MAX_WINDOW = 16 << 10;
   private static final int LINE = 64;
 
-  private static final Pool<ByteBuffer> STAGING =
+  static final Pool<ByteBuffer> STAGING =
       new Pool<>() {
         @Override
         ByteBuffer create() {
@@ -73,6 +73,11 @@ final class NativeKernel implements Kernel {
     } finally {
       STAGING.giveBack(staging);
     }
+  }
+
+  @Override
+  public void run(BitProgram program, ByteBuffer[] sources, ByteBuffer target, int groups) {
+    NativeBits.run(instructionSet, program, program.views(sources, target, groups), groups);
   }
 
   /** Moves only buffers of its own, which are made once for a run: a read-only one has no array. */

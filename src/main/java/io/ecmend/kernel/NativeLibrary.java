@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /** The functions of {@code jni.c}. {@link NativeLoader} must have loaded them. */
 final class NativeLibrary {
   /** As in {@code kernel.h}. */
-  static final int INTERFACE_VERSION = 3;
+  static final int INTERFACE_VERSION = 4;
 
   /** The kinds of advice, by their place in the table of {@code jni.c}. */
   static final int RANDOM = 0;
@@ -34,4 +34,14 @@ final class NativeLibrary {
       int[] layout,
       int blocks,
       int length);
+
+  /** Trusts its arguments, so only {@link NativeBits} calls it. The last buffer is the target. */
+  static native void runBits(
+      int instructionSet,
+      byte[] terms,
+      int termCount,
+      ByteBuffer[] buffers,
+      int[] layout,
+      int blocks,
+      int groups);
 }
