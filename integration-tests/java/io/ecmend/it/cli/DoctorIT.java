@@ -37,7 +37,8 @@ class DoctorIT {
   @Test
   void namesTheDataNodeThatPublishesNoPlugin() {
     int port = cluster.mini.getDataNodes().get(3).getXferPort();
-    PluginStatus status = new PluginStatus(port, Kernels.fastest().name(), PluginStatus.ACTIVE);
+    PluginStatus status =
+        new PluginStatus(port, Kernels.fastest().name(), PluginStatus.ACTIVE, () -> "stock");
     status.withdraw();
     try {
       Run run = Run.of("doctor", "-fs", uri, "-conf", "conf/ecmend-site.xml");

@@ -13,6 +13,7 @@ import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.Faults;
 import io.ecmend.it.fixture.Kerberos;
 import io.ecmend.it.fixture.RangeCaller;
+import io.ecmend.it.fixture.ReedSolomon;
 import io.ecmend.it.fixture.StoredFile;
 import io.ecmend.it.fixture.Trees;
 import io.ecmend.it.fixture.Web;
@@ -246,6 +247,8 @@ class SecureClusterIT {
             new Token<BlockTokenIdentifier>(), expired, forged, garbled, otherBlock, otherMode)) {
       assertThat(caller.statusOf(caller.request(block, bad).encode()))
           .isEqualTo(RangeStatus.BAD_TOKEN);
+      assertThat(caller.statusOf(caller.traceRequest(block, bad).encode()))
+          .isEqualTo(RangeStatus.BAD_TOKEN);
     }
     assertThat(caller.statusOf(caller.request(block, good).encode())).isEqualTo(RangeStatus.OK);
     caller.assertServes(new Random(1));
@@ -274,6 +277,11 @@ class SecureClusterIT {
 
   private static StoredFile readAndRepair(Cluster cluster) throws Exception {
     assertThat(UserGroupInformation.getLoginUser().hasKerberosCredentials()).isTrue();
+    try (AutoCloseable setting = ReedSolomon.repairBy(cluster, "traces");
+        StoredFile old = cluster.store("RS-6-3-1024k", 6 * BLOCK_SIZE)) {
+      old.lose(4);
+      assertThat((double) cluster.bytesServed(old::repair) / BLOCK_SIZE).isBetween(4.25, 4.26);
+    }
     StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE, BLOCK_SIZE);
     FileChecksum healthy = cluster.fs.getFileChecksum(file.path);
     file.lose(4);

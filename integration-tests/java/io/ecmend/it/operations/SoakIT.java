@@ -5,8 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.ecmend.catalog.Codecs;
 import io.ecmend.catalog.Policy;
 import io.ecmend.code.Recoverability;
+import io.ecmend.hadoop.metrics.PolicyMetrics;
+import io.ecmend.hadoop.metrics.PolicyMetrics.Counter;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.Footprint;
 import io.ecmend.it.fixture.NodeQuirks;
@@ -50,12 +53,14 @@ import org.junit.jupiter.api.Timeout;
  * compared.
  *
  * <p>The properties {@code soak.faults} and {@code soak.seed} choose the run. The seed fixes the
- * files and the choices; HDFS's placement and the threads' timing still vary.
+ * files and the choices; HDFS's placement and the threads' timing still vary. With {@code
+ * soak.reed-solomon} all files are Hadoop's own Reed-Solomon, repaired as that value says.
  */
 @Tag("own-jvm")
 class SoakIT {
   private static final int FAULTS = Integer.getInteger("soak.faults", 60);
   private static final long SEED = Long.getLong("soak.seed", 1);
+  private static final String REED_SOLOMON = System.getProperty("soak.reed-solomon", "");
   private static final int NODES = 18;
   private static final int CELL = 64 << 10;
 
@@ -91,6 +96,7 @@ class SoakIT {
             NODES,
             conf -> {
               Cluster.addSettings(conf);
+              conf.set(ReedSolomonRepair.KEY, REED_SOLOMON.isEmpty() ? "traces" : REED_SOLOMON);
               conf.set("dfs.heartbeat.interval", "1s");
               conf.setInt("dfs.namenode.replication.max-streams", 100);
               conf.setInt("dfs.namenode.replication.max-streams-hard-limit", 100);
@@ -103,7 +109,7 @@ class SoakIT {
               conf.setLong("dfs.client.datanode-restart.timeout", 0);
             })) {
       cluster = own;
-      for (Policy policy : Codecs.shipped()) {
+      for (Policy policy : lineUp()) {
         String name =
             own.addPolicy(policy.codec().name(), policy.dataBlocks(), policy.parityBlocks(), CELL);
         policies.add(name);
@@ -127,10 +133,32 @@ class SoakIT {
           longestReadMillis.get(),
           early,
           late);
+      for (Counter counter :
+          List.of(Counter.REPAIRS, Counter.TRACE_REPAIRS, Counter.TRACE_FALLBACKS)) {
+        long sum =
+            tolerance.keySet().stream()
+                .mapToLong(name -> PolicyMetrics.of(name).get(counter))
+                .sum();
+        System.out.println(counter + " " + sum);
+        if (counter == Counter.REPAIRS || REED_SOLOMON.equals("traces")) {
+          assertThat(sum).as("%s", counter).isPositive();
+        }
+      }
       assertThat(written).hasPositiveValue();
       assertThat(Cluster.lentBytes()).isZero();
       late.assertNoGrowthSince(early);
     }
+  }
+
+  /** A policy for each file. */
+  private static List<Policy> lineUp() {
+    List<Policy> lineUp = new ArrayList<>(REED_SOLOMON.isEmpty() ? Codecs.shipped() : List.of());
+    for (int copies = REED_SOLOMON.isEmpty() ? 1 : 8; copies > 0; copies--) {
+      lineUp.add(new Policy(Codecs.RS, 3, 2));
+      lineUp.add(new Policy(Codecs.RS, 6, 3));
+      lineUp.add(new Policy(Codecs.RS, 10, 4));
+    }
+    return lineUp;
   }
 
   private void soak(int untilFaults) throws Exception {

@@ -13,9 +13,11 @@ import io.ecmend.hadoop.metrics.BudgetMetrics;
 import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.transfer.RangeRequest;
 import io.ecmend.hadoop.transfer.RangeStatus;
+import io.ecmend.hadoop.transfer.TraceRequest;
 import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.NodeQuirks;
 import io.ecmend.it.fixture.RangeCaller;
+import io.ecmend.it.fixture.ReedSolomon;
 import io.ecmend.it.fixture.StoredFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -284,11 +286,17 @@ class RangeServiceIT {
     }
   }
 
-  @Test
-  void theDataNodeServesOnAfterGarbledRequests() throws Exception {
-    try (StoredFile file = cluster.store(HASHTAG, MIB)) {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void theDataNodeServesOnAfterGarbledRequests(boolean forTraces) throws Exception {
+    try (StoredFile file = cluster.store(HASHTAG, MIB);
+        AutoCloseable setting = ReedSolomon.repairBy(cluster, forTraces ? "traces" : "stock")) {
       RangeCaller caller = new RangeCaller(cluster, file, 0);
-      byte[] good = caller.request().encode();
+      RangeRequest ranges = caller.request();
+      byte[] good =
+          forTraces
+              ? caller.traceRequest(ranges.block(), ranges.token()).encode()
+              : ranges.encode();
       Map<RangeStatus, Integer> answers = new HashMap<>();
       for (int i = 0; i < 400; i++) {
         int length = random.nextInt(4) == 0 ? 6 + random.nextInt(2 * good.length) : good.length;
@@ -296,6 +304,10 @@ class RangeServiceIT {
         ByteBuffer.wrap(garbled).putInt(2, length - 6);
         for (int flips = random.nextInt(4); flips >= 0 && length > 6; flips--) {
           garbled[6 + random.nextInt(length - 6)] = (byte) random.nextInt();
+        }
+        if (forTraces) {
+          garbled = Arrays.copyOf(garbled, length + 1);
+          garbled[length] = TraceRequest.GO;
         }
         answers.merge(caller.statusOf(garbled), 1, Integer::sum);
       }

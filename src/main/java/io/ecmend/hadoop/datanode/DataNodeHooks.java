@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.datanode;
 
+import io.ecmend.catalog.Codecs;
 import io.ecmend.hadoop.checksum.GroupSummer;
 import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.metrics.BudgetMetrics;
@@ -7,6 +8,7 @@ import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import io.ecmend.hadoop.ranges.RangeService;
 import io.ecmend.hadoop.stripe.Engine;
+import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import io.ecmend.hadoop.web.WebHdfsHook;
 import java.util.Objects;
 import java.util.Optional;
@@ -15,6 +17,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.conf.Configured;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.erasurecode.ErasureCodingWorker;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.ThreadFactoryBuilder;
@@ -66,7 +69,12 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
       throw new IllegalArgumentException("RepairPlugin belongs in dfs.datanode.plugins only");
     }
     String kernel = Engine.kernel(dataNode.getConf()).name();
-    status = new PluginStatus(dataNode.getXferPort(), kernel, install(dataNode));
+    status =
+        new PluginStatus(
+            dataNode.getXferPort(),
+            kernel,
+            install(dataNode),
+            () -> ReedSolomonRepair.state(dataNode.getConf()));
     status.publish();
     Objects.requireNonNull(memory).publish();
     Objects.requireNonNull(checksumMemory).publish();
@@ -75,6 +83,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
     web.publish(webState);
     if (status.state().equals(PluginStatus.ACTIVE)) {
       LOG.info("ecmend {} plans repairs, on the {} kernel", PluginStatus.version(), kernel);
+      ReedSolomonRepair.announce(dataNode.getConf());
     }
   }
 
@@ -112,10 +121,16 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
   private Optional<RepairTask> divert(DataNode dataNode, WorkerInternals internals, Runnable task) {
     Optional<RepairOrder> order =
         internals.orderOf(task, dataNode.getErasureCodingWorker().getXmitWeight());
-    Optional<Engine> engine = order.flatMap(o -> Engine.of(o.group().policy(), dataNode.getConf()));
+    Optional<Engine> engine = order.flatMap(o -> engineFor(o.group().policy(), dataNode.getConf()));
     Budget budget = Objects.requireNonNull(memory).budget();
     return engine.map(
         ours -> new RepairTask(dataNode, ours, order.orElseThrow(), fetchers, budget));
+  }
+
+  private static Optional<Engine> engineFor(ErasureCodingPolicy policy, Configuration conf) {
+    return ReedSolomonRepair.of(conf).takesOver(policy)
+        ? Optional.of(new Engine(policy, Codecs.RS, Engine.kernel(conf)))
+        : Engine.of(policy, conf);
   }
 
   /** Repairs that are under way fail, and the NameNode orders them again. */

@@ -5,6 +5,7 @@ import io.ecmend.hadoop.fetch.Transport;
 import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.ChecksumFile;
+import io.ecmend.hadoop.transfer.Dialer;
 import io.ecmend.hadoop.transfer.PipelinedConnection;
 import io.ecmend.hadoop.transfer.RangeConnection;
 import java.io.IOException;
@@ -86,6 +87,10 @@ final class HelperConnections implements Transport {
   public void served(Replica replica, BlockReadStats stats, long millis) {
     bytesRead += stats.getBytesRead();
     remoteBytesRead += stats.getNetworkDistance() == 0 ? 0 : stats.getBytesRead();
+  }
+
+  Dialer dialer() {
+    return dialer;
   }
 
   long bytesRead() {

@@ -1,10 +1,8 @@
 package io.ecmend.hadoop.datanode;
 
-import io.ecmend.hadoop.fetch.GroupReader;
 import io.ecmend.hadoop.fetch.Tally;
 import io.ecmend.hadoop.fetch.UnrecoverableException;
 import io.ecmend.hadoop.health.Backoff;
-import io.ecmend.hadoop.health.History;
 import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.metrics.PolicyMetrics;
 import io.ecmend.hadoop.stripe.BlockGroup;
@@ -107,7 +105,7 @@ final class RepairTask {
         return;
       }
       BitSet blocks = order.blocksToRebuild(engine.planner());
-      rebuild(blocks);
+      rebuild(blocks, counters);
       counters.repaired(engine.kernel().name(), helpers.bytesRead(), reedSolomonBytes);
       LOG.info(
           "Rebuilt blocks {} of {} in {} ms from {} bytes; Reed-Solomon would read {}",
@@ -130,11 +128,9 @@ final class RepairTask {
     }
   }
 
-  private void rebuild(BitSet blocks) throws IOException {
-    History history = History.ofTask();
-    order.needlessBusySources(engine.planner(), blocks).forEach(history::spare);
+  private void rebuild(BitSet blocks, PolicyMetrics counters) throws IOException {
     Deque<Stripe> inMemory = new ArrayDeque<>();
-    try (GroupReader reader = new GroupReader(engine, group, helpers, history)) {
+    try (RepairReader reader = new RepairReader(engine, order, blocks, helpers)) {
       start(reader, 0, blocks, inMemory);
       for (long index = 0; index < group.stripes(); index++) {
         DataNodeFaultInjector.get().stripedBlockReconstruction();
@@ -162,21 +158,24 @@ final class RepairTask {
         }
       }
       targets.finish();
+      if (reader.wantsTraces()) {
+        counters.triedTraces(reader.hasKeptToTraces());
+      }
     } finally {
       inMemory.forEach(Stripe::close);
     }
   }
 
-  private void start(GroupReader reader, long index, BitSet blocks, Deque<Stripe> inMemory)
+  private void start(RepairReader reader, long index, BitSet blocks, Deque<Stripe> inMemory)
       throws IOException {
     Stripe stripe = new Stripe(group, index);
     inMemory.addLast(stripe);
     stripe.wantCells(blocks);
-    reader.start(stripe, group.stripes());
+    reader.start(stripe);
   }
 
   /** A failed order is repeated only after minutes, so helpers that are busy get a few seconds. */
-  private Tally await(GroupReader reader, Stripe stripe) throws IOException {
+  private Tally await(RepairReader reader, Stripe stripe) throws IOException {
     Backoff backoff = new Backoff(dataNode.getConf());
     while (true) {
       try {
@@ -186,13 +185,13 @@ final class RepairTask {
           throw e;
         }
         targets.keepAlive();
-        reader.start(stripe, group.stripes());
+        reader.start(stripe);
       }
     }
   }
 
-  private void decode(GroupReader reader, Stripe stripe, Tally fetched) throws IOException {
-    metrics.incrECDecodingTime(reader.decode(stripe, fetched).decodeNanos());
+  private void decode(RepairReader reader, Stripe stripe, Tally fetched) throws IOException {
+    metrics.incrECDecodingTime(reader.decode(stripe, fetched));
     reedSolomonBytes += fetched.reedSolomonBytes();
     if (!validates) {
       return;

@@ -3,6 +3,7 @@ package io.ecmend.hadoop.metrics;
 import io.ecmend.catalog.Codec;
 import io.ecmend.catalog.Codecs;
 import java.util.Objects;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.hadoop.metrics2.MetricsCollector;
 import org.apache.hadoop.metrics2.MetricsSource;
@@ -14,10 +15,16 @@ import org.apache.hadoop.metrics2.lib.Interns;
  * EcmendPlugin-PORT}, named for the DataNode's data transfer port.
  *
  * @param state {@link #ACTIVE}, or why the plugin left repairs to Hadoop
+ * @param reedSolomonRepair how the node is set to treat files under Hadoop's own codec
  */
-public record PluginStatus(int transferPort, String kernel, String state) implements MetricsSource {
+public record PluginStatus(
+    int transferPort, String kernel, String state, Supplier<String> reedSolomonRepair)
+    implements MetricsSource {
   /** The state of a plugin that has taken over the repairs. */
   public static final String ACTIVE = "active";
+
+  /** The tag of {@link #reedSolomonRepair}. */
+  public static final String REED_SOLOMON_REPAIR = "ReedSolomonRepair";
 
   /** The name of the source, and of its MBean under {@code Hadoop:service=DataNode}. */
   public static String sourceName(int transferPort) {
@@ -50,6 +57,7 @@ public record PluginStatus(int transferPort, String kernel, String state) implem
         .tag(Interns.info("Version", "The version of the ecmend jar"), version())
         .tag(Interns.info("Kernel", "The kernel that repairs use"), kernel)
         .tag(Interns.info("Codecs", "The codecs that the plugin repairs"), codecs)
+        .tag(Interns.info(REED_SOLOMON_REPAIR, "stock, whole or traces"), reedSolomonRepair.get())
         .addGauge(Interns.info("Active", "1 if repairs are planned"), state.equals(ACTIVE) ? 1 : 0);
   }
 }

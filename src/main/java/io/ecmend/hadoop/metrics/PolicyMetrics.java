@@ -19,6 +19,8 @@ public final class PolicyMetrics implements MetricsSource {
     FULL_DECODE_REPAIRS("FullDecodeRepairs", "Repairs that read as much as Reed-Solomon would"),
     REPAIR_BYTES_READ("RepairBytesRead", "Bytes that repairs fetched"),
     REPAIR_BYTES_SAVED("RepairBytesSaved", "Bytes that Reed-Solomon would have fetched on top"),
+    TRACE_REPAIRS("TraceRepairs", "Repairs that took traces wherever those cost less"),
+    TRACE_FALLBACKS("TraceFallbacks", "Repairs that had to take whole blocks in place of traces"),
     DEGRADED_READS("DegradedReads", "Reads of part or all of a stripe that needed decoding"),
     DEGRADED_BYTES_READ("DegradedBytesRead", "Bytes that those reads fetched"),
     DEGRADED_BYTES_SAVED("DegradedBytesSaved", "Bytes that Reed-Solomon would have fetched on top");
@@ -59,6 +61,11 @@ public final class PolicyMetrics implements MetricsSource {
     add(Counter.REPAIR_BYTES_READ, bytesRead);
     add(Counter.REPAIR_BYTES_SAVED, Math.max(0, reedSolomonBytes - bytesRead));
     publish(kernel);
+  }
+
+  /** Says of a repair that is about to be counted whether it got all the traces that it wanted. */
+  public void triedTraces(boolean got) {
+    add(got ? Counter.TRACE_REPAIRS : Counter.TRACE_FALLBACKS, 1);
   }
 
   /** Counts a repair that failed. */

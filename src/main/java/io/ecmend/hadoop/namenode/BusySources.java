@@ -2,6 +2,7 @@ package io.ecmend.hadoop.namenode;
 
 import io.ecmend.catalog.Codecs;
 import io.ecmend.hadoop.internals.PrivateField;
+import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collection;
@@ -19,7 +20,8 @@ import org.apache.hadoop.hdfs.server.protocol.DatanodeStorage;
 /**
  * Gives a repair order the sources that the NameNode left out as busy. They come last, and the
  * order still calls them busy: so it rebuilds the same blocks, a DataNode without the plugin reads
- * from the same nodes, and one with it can spare them where they save nothing.
+ * from the same nodes, and one with it can spare them where they save nothing. Reed-Solomon gains
+ * from them only by traces, and so only if the order then has every other block.
  */
 final class BusySources {
   private final BlockManager blocks;
@@ -34,7 +36,7 @@ final class BusySources {
   }
 
   /** A new order, or the same if there is nothing to add. Needs the NameNode's read lock. */
-  BlockECReconstructionInfo addTo(BlockECReconstructionInfo order) {
+  BlockECReconstructionInfo addTo(BlockECReconstructionInfo order, ReedSolomonRepair reedSolomon) {
     ErasureCodingPolicy policy = order.getErasureCodingPolicy();
     BitSet busy = new BitSet();
     for (byte index : order.getExcludeReconstructedIndices()) {
@@ -44,7 +46,8 @@ final class BusySources {
     for (byte index : indices) {
       busy.clear(index);
     }
-    if (busy.isEmpty() || Codecs.find(policy.getCodecName()).isEmpty()) {
+    boolean forTraces = reedSolomon.usesTraces(policy);
+    if (busy.isEmpty() || (!forTraces && Codecs.find(policy.getCodecName()).isEmpty())) {
       return order;
     }
     BlockInfo stored = blocks.getStoredBlock(order.getExtendedBlock().getLocalBlock());
@@ -63,7 +66,8 @@ final class BusySources {
         indices = ArrayUtils.add(indices, index);
       }
     }
-    return indices.length == order.getLiveBlockIndices().length
+    boolean useless = forTraces && distinct(indices) < group.getRealTotalBlockNum() - 1;
+    return useless || indices.length == order.getLiveBlockIndices().length
         ? order
         : new BlockECReconstructionInfo(
             order.getExtendedBlock(),
@@ -74,6 +78,14 @@ final class BusySources {
             indices,
             order.getExcludeReconstructedIndices(),
             policy);
+  }
+
+  private static int distinct(byte[] indices) {
+    BitSet blocks = new BitSet();
+    for (byte index : indices) {
+      blocks.set(index);
+    }
+    return blocks.cardinality();
   }
 
   /** The NameNode counts a replica with an old generation stamp as corrupt. */

@@ -2,10 +2,13 @@ package io.ecmend.hadoop.namenode;
 
 import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
+import io.ecmend.hadoop.traces.ReedSolomonRepair;
+import java.util.Arrays;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
@@ -27,7 +30,10 @@ public final class NameNodeHooks implements ServicePlugin {
   /** The setting that turns the hook off. */
   public static final String ENABLED_KEY = "ecmend.busy-helpers.enabled";
 
-  /** Under this key {@code hdfs dfsadmin -refresh} prints the state, and changes nothing. */
+  /**
+   * Under this key {@code hdfs dfsadmin -refresh} prints the state, and changes nothing. With
+   * {@link ReedSolomonRepair#KEY} as its argument it prints the value of that.
+   */
   public static final String STATE_KEY = "ecmend";
 
   private static final Logger LOG = LoggerFactory.getLogger(NameNodeHooks.class);
@@ -38,10 +44,14 @@ public final class NameNodeHooks implements ServicePlugin {
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-orders").build());
-  private final RefreshHandler stateQuery = (key, arguments) -> new RefreshResponse(0, state());
+  private final RefreshHandler stateQuery =
+      (key, arguments) -> new RefreshResponse(0, answer(arguments));
   private volatile @Nullable HookStatus status;
   private volatile @Nullable Throwable unlogged;
   private long nextLoggedFailure;
+
+  /** The one setting that orders depend on. The NameNode's own may read files when asked. */
+  private final Configuration settings = new Configuration(/* loadDefaults= */ false);
 
   /** Called by reflection. */
   public NameNodeHooks() {}
@@ -80,7 +90,7 @@ public final class NameNodeHooks implements ServicePlugin {
         new OrderQueues(
             order -> {
               try {
-                BlockECReconstructionInfo wider = busy.addTo(order);
+                BlockECReconstructionInfo wider = busy.addTo(order, ReedSolomonRepair.of(settings));
                 int added = wider.getSourceDnInfos().length - order.getSourceDnInfos().length;
                 orders.add(Math.min(1, added));
                 sources.add(added);
@@ -92,7 +102,12 @@ public final class NameNodeHooks implements ServicePlugin {
                 return order;
               }
             });
-    Runnable watch = () -> blocks.getDatanodeManager().getDatanodes().forEach(queues::watch);
+    Runnable watch =
+        () -> {
+          settings.set(ReedSolomonRepair.KEY, nameNode.getConf().get(ReedSolomonRepair.KEY, ""));
+          blocks.getDatanodeManager().getDatanodes().forEach(queues::watch);
+        };
+    ReedSolomonRepair.announce(nameNode.getConf());
     watch.run();
     watcher.scheduleWithFixedDelay(
         () -> keepWatching(watch, failures), WATCH_MILLIS, WATCH_MILLIS, TimeUnit.MILLISECONDS);
@@ -114,7 +129,10 @@ public final class NameNodeHooks implements ServicePlugin {
     }
   }
 
-  private String state() {
+  private String answer(String[] arguments) {
+    if (Arrays.asList(arguments).contains(ReedSolomonRepair.KEY)) {
+      return ReedSolomonRepair.state(settings);
+    }
     HookStatus hook = status;
     return hook == null ? "stopped" : hook.state();
   }

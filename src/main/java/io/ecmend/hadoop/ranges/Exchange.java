@@ -2,6 +2,7 @@ package io.ecmend.hadoop.ranges;
 
 import io.ecmend.hadoop.transfer.RangeRequest;
 import io.ecmend.hadoop.transfer.RangeStatus;
+import io.ecmend.hadoop.transfer.TraceRequest;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
@@ -32,10 +33,16 @@ record Exchange(
     service.requests.increment();
     node.countReader(/* begins= */ true);
     try {
-      RangeRequest request = receive(arrival);
-      thread.setName(threadName(peer, "Sending block " + request.block() + " in ranges"));
-      Access.check(node, peer, request.block(), request.token());
-      allowance.takeThread(node.transferThreads());
+      ByteBuffer head = ByteBuffer.wrap(arrival.next(1 + Integer.BYTES));
+      int kind = Byte.toUnsignedInt(head.get());
+      ByteBuffer body = receive(arrival, kind, head.getInt());
+      if (kind == TraceRequest.KIND) {
+        TraceRequest traces = TraceRequest.decode(body);
+        admit(traces.stored(), "in traces");
+        return TraceSender.answer(this, traces, arrival.began);
+      }
+      RangeRequest request = RangeRequest.decode(body);
+      admit(request, "in ranges");
       try (OpenReplica replica = new OpenReplica(node, request, service)) {
         return new RangeSender(this, request, replica).send(arrival.began);
       }
@@ -50,15 +57,19 @@ record Exchange(
     return false;
   }
 
-  private static RangeRequest receive(Arrival arrival) throws IOException {
-    ByteBuffer head = ByteBuffer.wrap(arrival.next(1 + Integer.BYTES));
-    int version = Byte.toUnsignedInt(head.get());
-    if (version != RangeRequest.VERSION) {
-      throw new Refusal(RangeStatus.BAD_VERSION, "version " + version + " is unknown here");
+  private static ByteBuffer receive(Arrival arrival, int kind, int length) throws IOException {
+    if (kind != RangeRequest.VERSION && kind != TraceRequest.KIND) {
+      throw new Refusal(RangeStatus.BAD_VERSION, "version " + kind + " is unknown here");
     }
-    int length = head.getInt();
     RangeRequest.checkLength(length);
-    return RangeRequest.decode(ByteBuffer.wrap(arrival.next(length)));
+    return ByteBuffer.wrap(arrival.next(length));
+  }
+
+  private void admit(RangeRequest request, String how) throws Refusal {
+    Thread.currentThread()
+        .setName(threadName(peer, "Sending block " + request.block() + " " + how));
+    Access.check(node, peer, request.block(), request.token());
+    allowance.takeThread(node.transferThreads());
   }
 
   private void refuse(RangeStatus status, String reason) {

@@ -26,6 +26,8 @@ public final class RangeService {
   final LongAdder bytesSent;
   final LongAdder cramped;
   final LongAdder checksums;
+  final LongAdder traceRequests;
+  final LongAdder traceBytesRead;
   final GroupSummer summer;
 
   private final HookStatus status;
@@ -47,6 +49,8 @@ public final class RangeService {
     bytesSent = status.counter("BytesSent");
     cramped = status.counter("SmallBufferRequests");
     checksums = status.counter("GroupChecksums");
+    traceRequests = status.counter("TraceRequests");
+    traceBytesRead = status.counter("TraceBytesRead");
     state =
         HookStatus.attempt(
             dataNode.getConf(),

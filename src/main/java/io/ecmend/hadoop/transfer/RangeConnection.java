@@ -27,7 +27,7 @@ public final class RangeConnection implements Connection {
 
   private static final Logger LOG = LoggerFactory.getLogger(RangeConnection.class);
 
-  private static final ServiceRecord SERVICES = new ServiceRecord(Time::monotonicNow);
+  static final ServiceRecord SERVICES = new ServiceRecord(Time::monotonicNow);
 
   private final Dialer dialer;
   private final Replica replica;
@@ -58,9 +58,14 @@ public final class RangeConnection implements Connection {
     return conf.getBoolean(ENABLED_KEY, true);
   }
 
+  /** Whether the replica's node has not lately turned out to lack the service. */
+  public static boolean isWorthAsking(Replica replica) {
+    return SERVICES.isWorthAsking(replica.node());
+  }
+
   /** A connection that opens its socket with the first read. */
   public static Connection to(Dialer dialer, Replica replica, Supplier<Connection> fallBack) {
-    return isEnabled(dialer.conf()) && SERVICES.isWorthAsking(replica.node())
+    return isEnabled(dialer.conf()) && isWorthAsking(replica)
         ? new RangeConnection(dialer, replica, fallBack)
         : fallBack.get();
   }

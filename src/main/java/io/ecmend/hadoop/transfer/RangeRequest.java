@@ -35,7 +35,13 @@ public record RangeRequest(
   public static final int MAX_RANGES = 1 << 20;
 
   /** Far past any block's end, and far from overflow. */
-  private static final long MAX_OFFSET = 1L << 60;
+  static final long MAX_OFFSET = 1L << 60;
+
+  /** Reads what follows the caller's name, which differs between the kinds of request. */
+  interface Rest<T> {
+    T read(ExtendedBlock block, Token<BlockTokenIdentifier> token, String clientName)
+        throws ProtocolException;
+  }
 
   /** The offset after the last byte that is asked for. */
   public long end() {
@@ -47,12 +53,6 @@ public record RangeRequest(
   public byte[] encode() throws IOException {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     DataOutputStream body = new DataOutputStream(bytes);
-    writeBytes(body, block.getBlockPoolId().getBytes(StandardCharsets.UTF_8));
-    body.writeLong(block.getBlockId());
-    body.writeLong(block.getGenerationStamp());
-    writeBytes(body, token.getIdentifier());
-    writeBytes(body, token.getPassword());
-    writeBytes(body, clientName.getBytes(StandardCharsets.UTF_8));
     long start = ranges.spans().get(0).from();
     body.writeLong(start);
     body.writeInt(ranges.stride());
@@ -62,9 +62,23 @@ public record RangeRequest(
       body.writeInt((int) (span.from() - start));
       body.writeInt((int) span.length());
     }
+    return encode(VERSION, bytes.toByteArray());
+  }
+
+  /** A request of any kind, with this block and caller. */
+  byte[] encode(int kind, byte[] rest) throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    DataOutputStream body = new DataOutputStream(bytes);
+    writeBytes(body, block.getBlockPoolId().getBytes(StandardCharsets.UTF_8));
+    body.writeLong(block.getBlockId());
+    body.writeLong(block.getGenerationStamp());
+    writeBytes(body, token.getIdentifier());
+    writeBytes(body, token.getPassword());
+    writeBytes(body, clientName.getBytes(StandardCharsets.UTF_8));
+    body.write(rest);
     return ByteBuffer.allocate(2 + Integer.BYTES + bytes.size())
         .put((byte) MAGIC)
-        .put((byte) VERSION)
+        .put((byte) kind)
         .putInt(bytes.size())
         .put(bytes.toByteArray())
         .array();
@@ -82,13 +96,18 @@ public record RangeRequest(
 
   /** Parses what follows the length, and allocates no more than a few times as much. */
   public static RangeRequest decode(ByteBuffer body) throws ProtocolException {
+    return decode(
+        body, (block, token, name) -> new RangeRequest(block, token, name, readRanges(body)));
+  }
+
+  static <T> T decode(ByteBuffer body, Rest<T> rest) throws ProtocolException {
     try {
       String pool = readText(body);
       ExtendedBlock block = new ExtendedBlock(pool, body.getLong(), 0, body.getLong());
       Token<BlockTokenIdentifier> token =
           new Token<>(
               readBytes(body), readBytes(body), new BlockTokenIdentifier().getKind(), new Text());
-      RangeRequest request = new RangeRequest(block, token, readText(body), readRanges(body));
+      T request = rest.read(block, token, readText(body));
       require(!body.hasRemaining(), "bytes follow its end");
       return request;
     } catch (BufferUnderflowException e) {
@@ -131,7 +150,7 @@ public record RangeRequest(
     return new String(readBytes(body), StandardCharsets.UTF_8).replaceAll("\\p{Cc}", "?");
   }
 
-  private static void require(boolean condition, String otherwise) throws ProtocolException {
+  static void require(boolean condition, String otherwise) throws ProtocolException {
     if (!condition) {
       throw malformed(otherwise);
     }

@@ -1,0 +1,123 @@
+package io.ecmend.hadoop.datanode;
+
+import io.ecmend.hadoop.fetch.GroupReader;
+import io.ecmend.hadoop.fetch.Tally;
+import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.stripe.BlockGroup;
+import io.ecmend.hadoop.stripe.Engine;
+import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.hadoop.stripe.Stripe;
+import io.ecmend.hadoop.traces.ReedSolomonRepair;
+import io.ecmend.hadoop.traces.TracePlan;
+import io.ecmend.hadoop.traces.TraceReader;
+import io.ecmend.hadoop.transfer.RangeConnection;
+import java.io.IOException;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives a repair its stripes: from traces as far as those go, and else by the planner. Its methods
+ * are those of a {@link GroupReader}.
+ */
+final class RepairReader implements AutoCloseable {
+  private final Engine engine;
+  private final BlockGroup group;
+  private final HelperConnections helpers;
+  private final History history = History.ofTask();
+  private final GroupReader planned;
+
+  /** The busy sources that the planner is to spare, until it has been told. */
+  private List<Replica> needless;
+
+  /** Until the first stripe starts: the traces that would cost less. */
+  private @Nullable TracePlan untried;
+
+  private final boolean wantsTraces;
+  private @Nullable TraceReader traces;
+
+  RepairReader(Engine engine, RepairOrder order, BitSet blocks, HelperConnections helpers)
+      throws IOException {
+    this.engine = engine;
+    this.group = order.group();
+    this.helpers = helpers;
+    planned = new GroupReader(engine, group, helpers, history);
+    needless = order.needlessBusySources(engine.planner(), blocks);
+    Configuration conf = helpers.dialer().conf();
+    if (ReedSolomonRepair.of(conf).usesTraces(group.policy())
+        && RangeConnection.isEnabled(conf)
+        && !blocks.isEmpty()) {
+      untried = TracePlan.of(group, blocks.nextSetBit(0)).orElse(null);
+    }
+    wantsTraces = untried != null;
+    untried = blocks.cardinality() == 1 ? untried : null;
+  }
+
+  void start(Stripe stripe) throws IOException {
+    if (untried != null) {
+      traces =
+          TraceReader.open(untried, engine.kernel(), helpers.dialer(), helpers, history)
+              .orElse(null);
+      untried = null;
+    }
+    if (traces == null || !traces.start(stripe)) {
+      // Not earlier, since the history forgets this of a helper that has sent its traces.
+      needless.forEach(history::spare);
+      needless = List.of();
+      planned.start(stripe, group.stripes());
+    }
+  }
+
+  Tally await(Stripe stripe) throws IOException {
+    if (traces != null && traces.covers(stripe)) {
+      Optional<Tally> arrived = traces.await(stripe);
+      if (arrived.isPresent()) {
+        return arrived.get();
+      }
+      start(stripe);
+    }
+    return planned.await(stripe);
+  }
+
+  /** Returns the nanoseconds that it took. */
+  long decode(Stripe stripe, Tally fetched) {
+    if (traces == null || !traces.covers(stripe)) {
+      return planned.decode(stripe, fetched).decodeNanos();
+    }
+    long began = System.nanoTime();
+    traces.decode(stripe);
+    return System.nanoTime() - began;
+  }
+
+  boolean isConsistent(Stripe stripe) {
+    if (traces == null || !traces.covers(stripe)) {
+      return planned.isConsistent(stripe);
+    }
+    return traces.isConsistent(stripe);
+  }
+
+  DataChecksum checksum() throws IOException {
+    return planned.checksum();
+  }
+
+  /** Whether the settings ask for traces, and a single loss would cost less with them. */
+  boolean wantsTraces() {
+    return wantsTraces;
+  }
+
+  /** Whether no stripe that costs less in traces has been left to whole blocks. */
+  boolean hasKeptToTraces() {
+    return traces != null && !traces.hasGivenUp();
+  }
+
+  @Override
+  public void close() {
+    if (traces != null) {
+      traces.close();
+    }
+    planned.close();
+  }
+}
