@@ -4,6 +4,7 @@ import static io.ecmend.it.fixture.Cluster.BLOCK_SIZE;
 import static io.ecmend.it.fixture.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.ecmend.hadoop.fetch.Connection;
 import io.ecmend.hadoop.fetch.Strides;
@@ -11,6 +12,7 @@ import io.ecmend.hadoop.fetch.Strides.Span;
 import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.metrics.BudgetMetrics;
 import io.ecmend.hadoop.metrics.HookStatus;
+import io.ecmend.hadoop.transfer.DiskProbe;
 import io.ecmend.hadoop.transfer.RangeRequest;
 import io.ecmend.hadoop.transfer.RangeStatus;
 import io.ecmend.hadoop.transfer.TraceRequest;
@@ -19,8 +21,11 @@ import io.ecmend.it.fixture.NodeQuirks;
 import io.ecmend.it.fixture.RangeCaller;
 import io.ecmend.it.fixture.ReedSolomon;
 import io.ecmend.it.fixture.StoredFile;
+import io.ecmend.kernel.FileAdvice;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -38,6 +43,7 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.metrics2.MetricsSource;
+import org.apache.hadoop.metrics2.impl.MetricsCollectorImpl;
 import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.apache.hadoop.util.DataChecksum;
 import org.junit.jupiter.api.AfterEach;
@@ -248,6 +254,44 @@ class RangeServiceIT {
             DataNodeTestUtils.triggerHeartbeat(node);
             return file.replicas(2).isEmpty();
           });
+    }
+  }
+
+  @Test
+  void eachVolumeIsOfTheKindThatTheSettingNames() {
+    for (int node = 0; node < 3; node++) {
+      MetricsCollectorImpl collector = new MetricsCollectorImpl();
+      source("EcmendRanges-" + cluster.mini.getDataNodes().get(node).getXferPort())
+          .getMetrics(collector, true);
+      Map<String, Long> values = new HashMap<>();
+      collector
+          .getRecords()
+          .get(0)
+          .metrics()
+          .forEach(m -> values.put(m.name(), m.value().longValue()));
+      assertThat(values.get("HddVolumes") + values.get("SsdVolumes")).isOne();
+      assertThat(values).containsEntry("UnknownVolumes", 0L);
+    }
+  }
+
+  @Test
+  void aProbeEmptiesThePageCacheSoThatTheNextReadIsTheDisks() throws Exception {
+    assumeTrue(FileAdvice.isAvailable(), "no native library");
+    try (StoredFile file = cluster.store(HASHTAG, 6 * MIB)) {
+      RangeCaller caller = new RangeCaller(cluster, file, 0);
+      assumeTrue(
+          Files.getFileStore(file.blockFile(caller.replica)).type().matches("ext4|xfs"),
+          "the replicas may lie on no block device");
+      DiskProbe before = DiskProbe.ask(caller.dialer, caller.replica);
+      try (FileChannel block = FileChannel.open(file.blockFile(caller.replica))) {
+        assertThat(block.map(FileChannel.MapMode.READ_ONLY, 0, MIB).isLoaded()).isFalse();
+      }
+      try (Connection connection = caller.connect()) {
+        caller.assertServes(connection, new Strides(List.of(new Span(0, MIB)), MIB, 1), random);
+      }
+      DiskProbe after = DiskProbe.ask(caller.dialer, caller.replica);
+      assertThat(after.disk()).isEqualTo(before.disk());
+      assertThat(after.bytesRead() - before.bytesRead()).isGreaterThanOrEqualTo(MIB);
     }
   }
 

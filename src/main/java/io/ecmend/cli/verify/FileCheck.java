@@ -50,7 +50,11 @@ public final class FileCheck {
     }
 
     ScanTransport transport(Meter meter) {
-      return new ScanTransport(file.fs(), (LocatedStripedBlock) located.get(index), meter);
+      return new ScanTransport(
+          file.fs(),
+          (LocatedStripedBlock) located.get(index),
+          located.getErasureCodingPolicy(),
+          meter);
     }
 
     /** Asks the NameNode again. */

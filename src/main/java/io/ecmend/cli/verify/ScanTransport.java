@@ -1,5 +1,6 @@
 package io.ecmend.cli.verify;
 
+import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.tree.Meter;
 import io.ecmend.hadoop.fetch.Connection;
 import io.ecmend.hadoop.fetch.Transport;
@@ -8,10 +9,13 @@ import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.ClientDialer;
 import io.ecmend.hadoop.transfer.PipelinedConnection;
+import io.ecmend.hadoop.transfer.RangeConnection;
 import java.io.IOException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import java.util.function.Supplier;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil.BlockReadStats;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.ThreadFactoryBuilder;
@@ -27,7 +31,15 @@ final class ScanTransport implements Transport {
   private final Meter meter;
   private final Patience patience;
 
-  ScanTransport(DistributedFileSystem fs, LocatedStripedBlock group, Meter meter) {
+  /** It reads a hard disk in longer batches. But a DataNode that lacks it would log an error. */
+  private final boolean asksRangeService;
+
+  ScanTransport(
+      DistributedFileSystem fs,
+      LocatedStripedBlock group,
+      ErasureCodingPolicy policy,
+      Meter meter) {
+    asksRangeService = Policies.isAdded(policy);
     this.meter = meter;
     patience = Patience.of(fs.getConf(), fs.getClient().getConf().getSocketTimeout());
     dialer = new ClientDialer(fs.getClient(), fs.getConf(), () -> group);
@@ -35,7 +47,8 @@ final class ScanTransport implements Transport {
 
   @Override
   public Connection connect(Replica replica, boolean sparse) {
-    return new PipelinedConnection(dialer, replica);
+    Supplier<Connection> stock = () -> new PipelinedConnection(dialer, replica);
+    return asksRangeService ? RangeConnection.to(dialer, replica, stock) : stock.get();
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.ecmend.hadoop.metrics;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.LongSupplier;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.metrics2.MetricsCollector;
 import org.apache.hadoop.metrics2.MetricsRecordBuilder;
@@ -26,6 +27,12 @@ public final class HookStatus implements MetricsSource {
   /** The kind of the NameNode plugin, whose port is that of the clients' RPC. */
   public static final String NAME_NODE = "EcmendNameNode";
 
+  /** The range service's gauge of the volumes on hard disks. */
+  public static final String HDD_VOLUMES = "HddVolumes";
+
+  /** Its gauge of the volumes on SSDs. */
+  public static final String SSD_VOLUMES = "SsdVolumes";
+
   /** How the state begins where the operator has turned the hook off. */
   public static final String OFF = "off";
 
@@ -41,6 +48,7 @@ public final class HookStatus implements MetricsSource {
   private final String kind;
   private final String name;
   private final Map<String, LongAdder> counters = new ConcurrentSkipListMap<>();
+  private final Map<String, LongSupplier> gauges = new ConcurrentSkipListMap<>();
   private volatile String state = "not started";
 
   /** A source that is not registered yet. */
@@ -78,6 +86,11 @@ public final class HookStatus implements MetricsSource {
     return counters.computeIfAbsent(metricName, unused -> new LongAdder());
   }
 
+  /** Publishes a value that is worked out whenever the metrics are read. */
+  public void gauge(String metricName, LongSupplier value) {
+    gauges.put(metricName, value);
+  }
+
   /** {@link PluginStatus#ACTIVE}, or why the hook is not. */
   public String state() {
     return state;
@@ -107,5 +120,7 @@ public final class HookStatus implements MetricsSource {
                 state.equals(PluginStatus.ACTIVE) ? 1 : 0);
     counters.forEach(
         (metric, count) -> record.addCounter(Interns.info(metric, metric), count.sum()));
+    gauges.forEach(
+        (metric, value) -> record.addGauge(Interns.info(metric, metric), value.getAsLong()));
   }
 }

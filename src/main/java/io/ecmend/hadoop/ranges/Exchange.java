@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.ranges;
 
+import io.ecmend.hadoop.transfer.DiskProbe;
 import io.ecmend.hadoop.transfer.RangeRequest;
 import io.ecmend.hadoop.transfer.RangeStatus;
 import io.ecmend.hadoop.transfer.TraceRequest;
@@ -44,6 +45,10 @@ record Exchange(
       RangeRequest request = RangeRequest.decode(body);
       admit(request, "in ranges");
       try (OpenReplica replica = new OpenReplica(node, request, service)) {
+        if (kind == DiskProbe.KIND) {
+          DiskProber.answer(replica, service.volume(replica.volume).drives, streams.out);
+          return false;
+        }
         return new RangeSender(this, request, replica).send(arrival.began);
       }
     } catch (Refusal e) {
@@ -58,7 +63,7 @@ record Exchange(
   }
 
   private static ByteBuffer receive(Arrival arrival, int kind, int length) throws IOException {
-    if (kind != RangeRequest.VERSION && kind != TraceRequest.KIND) {
+    if (kind != RangeRequest.VERSION && kind != TraceRequest.KIND && kind != DiskProbe.KIND) {
       throw new Refusal(RangeStatus.BAD_VERSION, "version " + kind + " is unknown here");
     }
     RangeRequest.checkLength(length);

@@ -4,11 +4,13 @@ import io.ecmend.hadoop.transfer.RangeRequest;
 import io.ecmend.hadoop.transfer.RangeStatus;
 import java.io.Closeable;
 import java.io.DataInputStream;
+import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.datanode.BlockMetadataHeader;
@@ -19,6 +21,7 @@ import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.LengthInputStream;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A finalized replica's two files, open for one request. A replica in any other state, or with a
@@ -35,6 +38,7 @@ final class OpenReplica implements AutoCloseable {
 
   private final Deque<Closeable> open = new ArrayDeque<>();
   private final InputStream sums;
+  private final @Nullable ChecksumWindows windows;
 
   /** The checksum that the stream stands before. */
   private long nextChunk;
@@ -57,6 +61,14 @@ final class OpenReplica implements AutoCloseable {
       }
       open.push(meta);
       sums = meta.getWrappedStream();
+      Reading reading = new Reading(node, block, request, service.volume(volume), service.budget());
+      windows =
+          sums instanceof FileInputStream stream
+              ? reading.checksums(stream, meta.getLength())
+              : null;
+      if (windows != null) {
+        open.push(windows);
+      }
       checksum = BlockMetadataHeader.readHeader(new DataInputStream(sums)).getChecksum();
       InputStream in = dataset.getBlockInputStream(block, 0);
       open.push(in);
@@ -69,8 +81,7 @@ final class OpenReplica implements AutoCloseable {
           || meta.getLength() < BlockMetadataHeader.getHeaderSize() + sumsLength) {
         throw new IOException("its files are unusual");
       }
-      Extents extents = new Extents(request.ranges(), service.gap(), chunk, length);
-      data = SparseFile.of(node, block, file, extents, service.budget());
+      data = reading.data(file, chunk);
       open.push(data);
     } catch (IOException | RuntimeException e) {
       close();
@@ -102,14 +113,21 @@ final class OpenReplica implements AutoCloseable {
   void readSums(long offset, byte[] into, int count) throws IOException {
     long chunk = offset / checksum.getBytesPerChecksum();
     if (count > 0) {
+      long position = BlockMetadataHeader.getHeaderSize() + chunk * checksum.getChecksumSize();
+      if (windows != null) {
+        windows.reach(position);
+      }
       if (chunk != nextChunk) {
-        ((FileInputStream) sums)
-            .getChannel()
-            .position(BlockMetadataHeader.getHeaderSize() + chunk * checksum.getChecksumSize());
+        ((FileInputStream) sums).getChannel().position(position);
       }
       IOUtils.readFully(sums, into, 0, count);
       nextChunk = chunk + count / checksum.getChecksumSize();
     }
+  }
+
+  /** Of the block file and of the checksum file. */
+  List<FileDescriptor> descriptors() throws IOException {
+    return List.of(data.file.getFD(), ((FileInputStream) sums).getFD());
   }
 
   @Override

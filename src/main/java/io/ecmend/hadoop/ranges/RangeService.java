@@ -5,10 +5,12 @@ import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.metrics.BudgetMetrics;
 import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.transfer.RangeConnection;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
-import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsVolumeSpi;
+import org.jspecify.annotations.Nullable;
 
 /** The range service of one DataNode: its hook, its settings and its counters. */
 public final class RangeService {
@@ -18,7 +20,6 @@ public final class RangeService {
   /** The setting for the memory that the service may take. */
   public static final String MEMORY_KEY = "ecmend.range-service.memory";
 
-  private static final long DEFAULT_GAP = 16 << 10;
   private static final long DEFAULT_MEMORY = Runtime.getRuntime().maxMemory() / 16;
 
   final LongAdder requests;
@@ -34,7 +35,7 @@ public final class RangeService {
   private final String state;
   private final AtomicInteger threads = new AtomicInteger();
   private final BudgetMetrics memory;
-  private volatile long gap;
+  private volatile @Nullable Volumes volumes;
 
   /** Takes over the DataNode's new connections, if its settings and its internals allow. */
   public RangeService(DataNode dataNode, GroupSummer summer) {
@@ -60,29 +61,17 @@ public final class RangeService {
   }
 
   private void install(DataNode dataNode) throws ReflectiveOperationException {
-    gap = gap(dataNode.getConf());
+    Volumes all = new Volumes(dataNode);
+    volumes = all;
+    status.gauge(HookStatus.HDD_VOLUMES, () -> all.count(DiskKind.HDD));
+    status.gauge(HookStatus.SSD_VOLUMES, () -> all.count(DiskKind.SSD));
+    status.gauge("UnknownVolumes", () -> all.count(DiskKind.UNKNOWN));
     DataNodeInternals internals = new DataNodeInternals(dataNode);
     internals.saslServer.set(dataNode, new Switchboard(internals, this));
   }
 
-  private static long gap(Configuration conf) {
-    try {
-      long bytes = conf.getLongBytes(GAP_KEY, DEFAULT_GAP);
-      if (bytes >= 0) {
-        return bytes;
-      }
-    } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException(badGap(conf), e);
-    }
-    throw new IllegalArgumentException(badGap(conf));
-  }
-
-  private static String badGap(Configuration conf) {
-    return GAP_KEY + " must be a size such as 16k, not \"" + conf.get(GAP_KEY) + "\"";
-  }
-
-  long gap() {
-    return gap;
+  Volume volume(FsVolumeSpi volume) {
+    return Objects.requireNonNull(volumes).of(volume);
   }
 
   Budget budget() {

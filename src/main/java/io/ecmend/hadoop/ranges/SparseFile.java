@@ -1,13 +1,10 @@
 package io.ecmend.hadoop.ranges;
 
 import io.ecmend.hadoop.fetch.Strides.Span;
-import io.ecmend.hadoop.memory.Budget;
-import io.ecmend.kernel.FileAdvice;
 import java.io.Closeable;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
-import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.io.IOUtils;
 
 /** A block file that is read in ascending pieces, without what Linux would read ahead of them. */
@@ -19,20 +16,6 @@ abstract class SparseFile implements Closeable {
 
   SparseFile(FileInputStream file) {
     this.file = file;
-  }
-
-  static SparseFile of(
-      DataNodeInternals node,
-      ExtendedBlock block,
-      FileInputStream file,
-      Extents extents,
-      Budget budget)
-      throws IOException {
-    if (FileAdvice.isAvailable()) {
-      return new AdvisedFile(file, extents, node.dropsCacheBehind());
-    }
-    String path = node.dataNode.getFSDataset().getBlockLocalPathInfo(block).getBlockPath();
-    return new DirectFile(file, path, extents, budget);
   }
 
   /** Readies the next piece, and returns whether the file's own stream and channel may read it. */

@@ -1,0 +1,22 @@
+package io.ecmend.hadoop.ranges;
+
+import io.ecmend.hadoop.fetch.Strides.Span;
+import java.util.List;
+
+/**
+ * Has parts of one file brought into the page cache, all in one visit to the disk. It is only a
+ * hint: whoever wants the bytes still reads them, and so meets any error.
+ */
+interface Prefetch extends AutoCloseable {
+  /** Starts on spans that ascend, and lie after all earlier ones. */
+  void announce(List<Span> spans);
+
+  /** Returns once a read of the announced bytes before this offset would disturb no batch. */
+  default void await(long offset) {}
+
+  /** Says that these bytes will not be read again. */
+  default void leave(Span span) {}
+
+  @Override
+  default void close() {}
+}
