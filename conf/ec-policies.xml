@@ -49,11 +49,16 @@
     <policy><schema>xorlrc1-6-5</schema><cellsize>1048576</cellsize></policy>
     <policy><schema>xorlrc2-8-7</schema><cellsize>1048576</cellsize></policy>
     <policy><schema>less3-6-3</schema><cellsize>1048576</cellsize></policy>
+    <policy><schema>less3-6-3</schema><cellsize>4194304</cellsize></policy>
     <policy><schema>less4-10-4</schema><cellsize>1048576</cellsize></policy>
+    <policy><schema>less4-10-4</schema><cellsize>4194304</cellsize></policy>
     <policy><schema>clay8-3-2</schema><cellsize>1048576</cellsize></policy>
+    <policy><schema>clay8-3-2</schema><cellsize>4194304</cellsize></policy>
     <policy><schema>clay9-6-3</schema><cellsize>1048576</cellsize></policy>
     <policy><schema>clay27-6-3</schema><cellsize>1048576</cellsize></policy>
+    <policy><schema>clay27-6-3</schema><cellsize>4194304</cellsize></policy>
     <policy><schema>clay16-10-4</schema><cellsize>1048576</cellsize></policy>
     <policy><schema>clay64-10-4</schema><cellsize>1048576</cellsize></policy>
+    <policy><schema>clay64-10-4</schema><cellsize>4194304</cellsize></policy>
   </policies>
 </configuration>

@@ -2,6 +2,7 @@ package io.ecmend.it.files;
 
 import static io.ecmend.it.fixture.Cluster.BLOCK_SIZE;
 import static io.ecmend.it.fixture.Cluster.MIB;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.ecmend.catalog.Codecs;
 import io.ecmend.catalog.Policy;
@@ -15,6 +16,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -65,11 +67,22 @@ class FileLengthsIT {
     int tolerance = Recoverability.tolerance(policy.planner().code());
     Random random = new Random(policy.name().hashCode());
     // A last stripe that ends in its first cell, and one that ends in its third.
-    for (int last : new int[] {100_000 + random.nextInt(MIB / 2), 2 * MIB + random.nextInt(MIB)}) {
-      int length = last < MIB ? policy.dataBlocks() * MIB + last : last;
-      try (StoredFile file = cluster.store(policy.name(), length)) {
+    int cell = policy.cellSize();
+    for (int last :
+        new int[] {100_000 + random.nextInt(cell / 2), 2 * cell + random.nextInt(cell)}) {
+      int length = last < cell ? policy.dataBlocks() * cell + last : last;
+      try (StoredFile file = cluster.store(policy, length)) {
         loseReadAndRepair(file, tolerance, random);
       }
+    }
+  }
+
+  @Test
+  void aBlockSizeThatSplitsALongCellOverwritesNothing() throws Exception {
+    try (StoredFile file = cluster.store("LESS3-6-3-4096k", 1000, 4 * MIB)) {
+      assertThatThrownBy(() -> cluster.fs.create(file.path, true, 4096, (short) 1, 6 * MIB))
+          .hasMessageContaining("is not a multiple of the cell size");
+      file.assertReads();
     }
   }
 

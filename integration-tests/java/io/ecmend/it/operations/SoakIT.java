@@ -55,6 +55,8 @@ import org.junit.jupiter.api.Timeout;
  * <p>The properties {@code soak.faults} and {@code soak.seed} choose the run. The seed fixes the
  * files and the choices; HDFS's placement and the threads' timing still vary. With {@code
  * soak.reed-solomon} all files are Hadoop's own Reed-Solomon, repaired as that value says.
+ * {@code soak.policies} is a pattern for the policies' names, and {@code soak.shrink} divides their
+ * cells.
  */
 @Tag("own-jvm")
 class SoakIT {
@@ -62,7 +64,10 @@ class SoakIT {
   private static final long SEED = Long.getLong("soak.seed", 1);
   private static final String REED_SOLOMON = System.getProperty("soak.reed-solomon", "");
   private static final int NODES = 18;
-  private static final int CELL = 64 << 10;
+  private static final String POLICIES = System.getProperty("soak.policies", ".*");
+
+  /** Shorter cells give many stripes for few bytes. */
+  private static final int SHRINK = Integer.getInteger("soak.shrink", 16);
 
   private static final int VICTIMS = 6;
 
@@ -76,6 +81,7 @@ class SoakIT {
   }
 
   private final List<String> policies = new ArrayList<>();
+  private final Map<String, Integer> cells = new HashMap<>();
   private final Map<String, Integer> tolerance = new HashMap<>();
   private final List<StoredFile> files = new CopyOnWriteArrayList<>();
   private final Map<String, Integer> injected = new TreeMap<>();
@@ -110,11 +116,13 @@ class SoakIT {
             })) {
       cluster = own;
       for (Policy policy : lineUp()) {
+        int cell = policy.cellSize() / SHRINK;
         String name =
-            own.addPolicy(policy.codec().name(), policy.dataBlocks(), policy.parityBlocks(), CELL);
+            own.addPolicy(policy.codec().name(), policy.dataBlocks(), policy.parityBlocks(), cell);
         policies.add(name);
+        cells.put(name, cell);
         tolerance.put(name, Recoverability.tolerance(policy.planner().code()));
-        files.add(own.store(name, 1 + random.nextInt(5 * policy.dataBlocks() * CELL), 3 * CELL));
+        files.add(own.store(name, 1 + random.nextInt(5 * policy.dataBlocks() * cell), 3 * cell));
       }
       // Pools and caches fill during the first third, so growth is measured from there.
       soak(FAULTS / 3);
@@ -158,6 +166,7 @@ class SoakIT {
       lineUp.add(new Policy(Codecs.RS, 6, 3));
       lineUp.add(new Policy(Codecs.RS, 10, 4));
     }
+    lineUp.removeIf(policy -> !policy.name().matches(POLICIES));
     return lineUp;
   }
 
@@ -201,9 +210,11 @@ class SoakIT {
 
   /** A write may fail while a node is down. One that closes must read back. */
   private void write(Random own) throws Exception {
-    Path path = new Path(cluster.directory(policies.get(own.nextInt(policies.size()))), "file");
-    byte[] bytes = StoredFile.randomBytes(own.nextInt(40 * CELL));
-    if (write(path, bytes, 3 * CELL)) {
+    String policy = policies.get(own.nextInt(policies.size()));
+    int cell = cells.get(policy);
+    Path path = new Path(cluster.directory(policy), "file");
+    byte[] bytes = StoredFile.randomBytes(own.nextInt(40 * cell));
+    if (write(path, bytes, 3 * cell)) {
       try (FSDataInputStream in = cluster.fs.open(path)) {
         assertThat(Arrays.equals(in.readAllBytes(), bytes)).as("%s", path).isTrue();
       }
@@ -332,14 +343,16 @@ class SoakIT {
 
   /** The reader must get all the old bytes, or a prefix of them and an error. */
   private Void pullFileFromUnderReader(boolean replace, Random own) throws Exception {
-    Path path = new Path(cluster.directory(policies.get(own.nextInt(policies.size()))), "file");
-    byte[] bytes = StoredFile.randomBytes(1 + own.nextInt(40 * CELL));
+    String policy = policies.get(own.nextInt(policies.size()));
+    int cell = cells.get(policy);
+    Path path = new Path(cluster.directory(policy), "file");
+    byte[] bytes = StoredFile.randomBytes(1 + own.nextInt(40 * cell));
     ByteArrayOutputStream read = new ByteArrayOutputStream();
-    if (write(path, bytes, CELL)) {
+    if (write(path, bytes, cell)) {
       try (FSDataInputStream in = cluster.fs.open(path)) {
         read.write(in.readNBytes(own.nextInt(bytes.length)));
         if (replace) {
-          write(path, new byte[own.nextBoolean() ? 0 : own.nextInt(2 * bytes.length)], CELL);
+          write(path, new byte[own.nextBoolean() ? 0 : own.nextInt(2 * bytes.length)], cell);
         } else {
           cluster.fs.delete(path, false);
         }

@@ -128,17 +128,18 @@ class DegradedReadIT {
   @ParameterizedTest
   @MethodSource("policies")
   void aSmallReadFetchesASmallMultipleOfItself(Policy policy) throws Exception {
-    try (StoredFile file = cluster.store(policy.name(), policy.dataBlocks() * MIB);
+    int cell = policy.cellSize();
+    try (StoredFile file = cluster.store(policy, policy.dataBlocks() * cell);
         FSDataInputStream in = open(file, 1)) {
       byte[] read = new byte[4096];
       // A layer of LESS has under 2k helper sub-packets; each read gains a checksum chunk.
       long limit = 2L * policy.dataBlocks() * (4096 + 1024);
-      assertThat(cluster.bytesServed(() -> in.readFully(MIB + 300_123, read)))
+      assertThat(cluster.bytesServed(() -> in.readFully(cell + 300_123, read)))
           .isBetween(4096L, limit);
-      file.assertRange(MIB + 300_123, read);
-      in.seek(MIB + 700_001);
+      file.assertRange(cell + 300_123, read);
+      in.seek(cell + 700_001);
       assertThat(cluster.bytesServed(() -> in.readFully(read))).isBetween(4096L, limit);
-      file.assertRange(MIB + 700_001, read);
+      file.assertRange(cell + 700_001, read);
     }
   }
 

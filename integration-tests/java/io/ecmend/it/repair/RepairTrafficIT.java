@@ -89,8 +89,9 @@ class RepairTrafficIT {
   void aDataBlockCostsWhatItsPlanSays(Policy policy) throws Exception {
     int block = policy.dataBlocks() / 2;
     double planned = ErasureCodes.ofPolicy(policy.name()).plan(block).cost();
-    try (StoredFile file = cluster.store(policy.name(), policy.dataBlocks() * BLOCK_SIZE)) {
-      assertThat(blocksServed(file, block)).isCloseTo(planned, withinPercentage(3));
+    try (StoredFile file = cluster.store(policy, policy.dataBlocks() * 2 * policy.cellSize())) {
+      double served = blocksServed(file, block) * Policy.CELL_SIZE / policy.cellSize();
+      assertThat(served).isCloseTo(planned, withinPercentage(3));
     }
   }
 

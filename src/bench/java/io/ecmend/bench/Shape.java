@@ -19,7 +19,7 @@ record Shape(String codec, int dataBlocks, int parityBlocks) {
   }
 
   static List<Shape> shipped() {
-    return Codecs.shipped().stream().map(policy -> parse(policy.shape())).toList();
+    return Codecs.shipped().stream().map(policy -> parse(policy.shape())).distinct().toList();
   }
 
   int blocks() {

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
@@ -21,7 +22,14 @@ public final class Codec {
     Code build(int dataBlocks, int parityBlocks);
   }
 
-  private record Shape(int dataBlocks, int parityBlocks, boolean recommended) {}
+  /** What a shipped policy is the best of its shape for. */
+  enum Choice {
+    NONE,
+    LEAST_TRAFFIC,
+    HARD_DISKS
+  }
+
+  private record Shape(int dataBlocks, int parityBlocks, int cellSize, Choice choice) {}
 
   private final String name;
   private final boolean mds;
@@ -48,12 +56,22 @@ public final class Codec {
 
   /** The same codec, with one more shipped policy. */
   Codec ships(int dataBlocks, int parityBlocks) {
-    return with(new Shape(dataBlocks, parityBlocks, false));
+    return with(new Shape(dataBlocks, parityBlocks, Policy.CELL_SIZE, Choice.NONE));
   }
 
-  /** The same, and that policy is the one to take for its shape. */
+  /** The same, and that policy is the one to take for its shape on SSDs or a narrow network. */
   Codec recommendedFor(int dataBlocks, int parityBlocks) {
-    return with(new Shape(dataBlocks, parityBlocks, true));
+    return with(new Shape(dataBlocks, parityBlocks, Policy.CELL_SIZE, Choice.LEAST_TRAFFIC));
+  }
+
+  /** The same codec, with one more shipped policy that has long cells. */
+  Codec shipsLongCells(int dataBlocks, int parityBlocks) {
+    return with(new Shape(dataBlocks, parityBlocks, Policy.LONG_CELL_SIZE, Choice.NONE));
+  }
+
+  /** The same, and that policy is the one to take for its shape on hard disks. */
+  Codec forHardDisks(int dataBlocks, int parityBlocks) {
+    return with(new Shape(dataBlocks, parityBlocks, Policy.LONG_CELL_SIZE, Choice.HARD_DISKS));
   }
 
   private Codec with(Shape shape) {
@@ -62,10 +80,10 @@ public final class Codec {
     return new Codec(name, mds, construction, List.copyOf(more));
   }
 
-  Stream<Policy> policies(boolean onlyRecommended) {
+  Stream<Policy> policies(Predicate<Choice> wanted) {
     return shapes.stream()
-        .filter(shape -> shape.recommended || !onlyRecommended)
-        .map(shape -> new Policy(this, shape.dataBlocks, shape.parityBlocks));
+        .filter(shape -> wanted.test(shape.choice))
+        .map(shape -> new Policy(this, shape.dataBlocks, shape.parityBlocks, shape.cellSize));
   }
 
   /** The name in a policy's schema, in lower case. */

@@ -1,5 +1,6 @@
 package io.ecmend.catalog;
 
+import io.ecmend.catalog.Codec.Choice;
 import io.ecmend.code.ReedSolomon;
 import io.ecmend.code.Xor;
 import io.ecmend.code.clay.Clay;
@@ -45,13 +46,13 @@ public final class Codecs {
           Codec.nonMds("xorlrc1", XorLrc::forPolicy1).ships(6, 5),
           Codec.nonMds("xorlrc2", XorLrc::forPolicy2).ships(8, 7),
           less(2),
-          less(3).ships(6, 3),
-          less(4).ships(10, 4),
-          clay(8).recommendedFor(3, 2),
+          less(3).ships(6, 3).forHardDisks(6, 3),
+          less(4).ships(10, 4).forHardDisks(10, 4),
+          clay(8).recommendedFor(3, 2).forHardDisks(3, 2),
           clay(9).ships(6, 3),
-          clay(27).recommendedFor(6, 3),
+          clay(27).recommendedFor(6, 3).shipsLongCells(6, 3),
           clay(16).ships(10, 4),
-          clay(64).recommendedFor(10, 4));
+          clay(64).recommendedFor(10, 4).shipsLongCells(10, 4));
 
   private Codecs() {}
 
@@ -67,12 +68,17 @@ public final class Codecs {
 
   /** The policies of {@code conf/ec-policies.xml}. */
   public static List<Policy> shipped() {
-    return ADDED.stream().flatMap(codec -> codec.policies(false)).toList();
+    return ADDED.stream().flatMap(codec -> codec.policies(any -> true)).toList();
   }
 
   /** The policies of {@code conf/ec-policies-recommended.xml}. */
   public static List<Policy> recommended() {
-    return ADDED.stream().flatMap(codec -> codec.policies(true)).toList();
+    return ADDED.stream().flatMap(codec -> codec.policies(Choice.LEAST_TRAFFIC::equals)).toList();
+  }
+
+  /** The policies of {@code conf/ec-policies-hard-disks.xml}. */
+  public static List<Policy> forHardDisks() {
+    return ADDED.stream().flatMap(codec -> codec.policies(Choice.HARD_DISKS::equals)).toList();
   }
 
   private static Codec hashTag(int subPackets) {

@@ -43,7 +43,9 @@ public final class Registrations {
         Path.of("conf/ec-policies.xml"),
         policies("Every policy that ecmend ships", Codecs.shipped()),
         Path.of("conf/ec-policies-recommended.xml"),
-        policies("One policy for each of Hadoop's shapes", Codecs.recommended()));
+        policies("One policy for each of Hadoop's shapes", Codecs.recommended()),
+        Path.of("conf/ec-policies-hard-disks.xml"),
+        policies("One policy for each of Hadoop's shapes on hard disks", Codecs.forHardDisks()));
   }
 
   private static <T> String each(List<T> items, Function<T, String> text) {
@@ -131,10 +133,11 @@ public final class Registrations {
         """
         .formatted(
             what,
-            each(
-                policies,
-                p -> schema.formatted(id(p), p.codec(), p.dataBlocks(), p.parityBlocks())),
-            each(policies, p -> policy.formatted(id(p), Policy.CELL_SIZE)));
+            policies.stream()
+                .map(p -> schema.formatted(id(p), p.codec(), p.dataBlocks(), p.parityBlocks()))
+                .distinct()
+                .collect(joining()),
+            each(policies, p -> policy.formatted(id(p), p.cellSize())));
   }
 
   private static String id(Policy policy) {

@@ -33,6 +33,8 @@ class ShippedPoliciesTest {
         .isEqualTo(policies().stream().map(Policy::name).toList());
     assertThat(namesIn("conf/ec-policies-recommended.xml"))
         .containsExactly("CLAY8-3-2-1024k", "CLAY27-6-3-1024k", "CLAY64-10-4-1024k");
+    assertThat(namesIn("conf/ec-policies-hard-disks.xml"))
+        .containsExactlyInAnyOrder("CLAY8-3-2-4096k", "LESS3-6-3-4096k", "LESS4-10-4-4096k");
   }
 
   private static List<String> namesIn(String file) {

@@ -106,14 +106,15 @@ public final class FormatData {
   }
 
   static Path vectorFile(Policy policy) {
-    return VECTORS.resolve(policy.shape() + ".txt");
+    String name = policy.cellSize() == Policy.CELL_SIZE ? policy.shape() : policy.name();
+    return VECTORS.resolve(name + ".txt");
   }
 
   /** Cells with no sub-packets, with and without a tail, and of the policy's full size. */
   static String vectors(Policy policy, Kernel kernel) {
     int unit = 512 * policy.planner().code().subPackets();
     StringBuilder text = new StringBuilder("# cell length, then SHA-256 of each parity cell\n");
-    for (int length : new int[] {1, unit - 1, unit, unit + 1, 3 * unit + 77, Policy.CELL_SIZE}) {
+    for (int length : new int[] {1, unit - 1, unit, unit + 1, 3 * unit + 77, policy.cellSize()}) {
       text.append(length);
       for (byte[] parity : parity(policy.planner(), length, kernel)) {
         text.append(' ').append(sha256(parity));

@@ -48,7 +48,8 @@ public final class Policies {
   }
 
   private static String suggestion(String name) {
-    List<String> known = new ArrayList<>(Codecs.shipped().stream().map(Policy::shape).toList());
+    List<String> known =
+        new ArrayList<>(Codecs.shipped().stream().map(Policy::shape).distinct().toList());
     known.addAll(List.of("RS-6-3", "RS-10-4", "RS-3-2", "XOR-2-1"));
     return Text.suggestion(
         name.replaceAll("(?i)-\\d+[km]$", ""), known, "\"ecmend compare\" lists the policies");

@@ -1,6 +1,7 @@
 package io.ecmend.hadoop.client;
 
 import io.ecmend.catalog.Codecs;
+import io.ecmend.catalog.Policy;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.util.EnumSet;
@@ -21,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class BlockSizeCheck {
   /** A multiple of this suits every shipped policy, and is not worth a question to the NameNode. */
-  private static final long USUAL_CELL = 1 << 20;
+  private static final long LONGEST_CELL = Policy.LONG_CELL_SIZE;
 
   private BlockSizeCheck() {}
 
@@ -33,7 +34,7 @@ final class BlockSizeCheck {
       long blockSize,
       @Nullable String policyName)
       throws IOException {
-    if (blockSize % USUAL_CELL == 0
+    if (blockSize % LONGEST_CELL == 0
         || !flags.contains(CreateFlag.OVERWRITE)
         || flags.contains(CreateFlag.SHOULD_REPLICATE)) {
       return;
