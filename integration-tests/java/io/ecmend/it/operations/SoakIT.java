@@ -54,9 +54,8 @@ import org.junit.jupiter.api.Timeout;
  *
  * <p>The properties {@code soak.faults} and {@code soak.seed} choose the run. The seed fixes the
  * files and the choices; HDFS's placement and the threads' timing still vary. With {@code
- * soak.reed-solomon} all files are Hadoop's own Reed-Solomon, repaired as that value says.
- * {@code soak.policies} is a pattern for the policies' names, and {@code soak.shrink} divides their
- * cells.
+ * soak.reed-solomon} all files are Hadoop's own Reed-Solomon, repaired as that value says. {@code
+ * soak.policies} is a pattern for the policies' names, and {@code soak.shrink} divides their cells.
  */
 @Tag("own-jvm")
 class SoakIT {
