@@ -805,6 +805,17 @@
                     <old.java>${old.java}</old.java>
                     <build.java>${java.home}</build.java>
                   </systemPropertyVariables>
+                  <!-- Mockito 5 needs Java 11. -->
+                  <classpathDependencyExcludes combine.children="append">
+                    <exclude>org.mockito:mockito-core</exclude>
+                  </classpathDependencyExcludes>
+                  <additionalClasspathDependencies combine.children="append">
+                    <additionalClasspathDependency>
+                      <groupId>org.mockito</groupId>
+                      <artifactId>mockito-core</artifactId>
+                      <version>4.11.0</version>
+                    </additionalClasspathDependency>
+                  </additionalClasspathDependencies>
                 </configuration>
               </execution>
             </executions>

@@ -4,6 +4,7 @@ import static io.ecmend.it.fixture.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.ecmend.cli.Run;
 import io.ecmend.code.Subsets;
 import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.StoredFile;
@@ -154,7 +155,7 @@ class JarAloneIT {
     PrintStream original = System.err;
     ByteArrayOutputStream errors = new ByteArrayOutputStream();
     try (StoredFile file = cluster.store(policy, LENGTH)) {
-      System.setErr(new PrintStream(errors, true, StandardCharsets.UTF_8));
+      System.setErr(Run.printing(errors));
       String[] args = {"verifyEC", "-file", file.path.toString()};
       assertThat(new DebugAdmin(cluster.conf).run(args)).isEqualTo(expectedStatus);
     } finally {

@@ -2,14 +2,14 @@ package io.ecmend.bench;
 
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.SplittableRandom;
+import java.util.Random;
 
 /** Buffers as HDFS makes them: one allocation a cell, at whatever alignment that gives. */
 final class Cells {
   private Cells() {}
 
   static ByteBuffer[] random(int count, int length, boolean direct) {
-    SplittableRandom random = new SplittableRandom(count);
+    Random random = new Random(count);
     ByteBuffer[] cells = new ByteBuffer[count];
     byte[] bytes = new byte[length];
     Arrays.setAll(

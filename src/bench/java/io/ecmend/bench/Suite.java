@@ -39,7 +39,9 @@ public final class Suite {
       System.err.println("No row matches " + suite.pattern);
       System.exit(2);
     }
-    print("Java %s, kernels %s, ISA-L %s.", Runtime.version(), Kernels.available(), Isal.version());
+    print(
+        "Java %s, kernels %s, ISA-L %s.",
+        System.getProperty("java.version"), Kernels.available(), Isal.version());
     if (!rows.isEmpty()) {
       suite.printSpeeds(rows);
       suite.printAllocation();

@@ -23,7 +23,7 @@ public record Run(Exit exit, String out, String err) {
   }
 
   /** Java 8 takes a character set only by its name. */
-  private static PrintStream printing(ByteArrayOutputStream into) {
+  public static PrintStream printing(ByteArrayOutputStream into) {
     try {
       return new PrintStream(into, true, StandardCharsets.UTF_8.name());
     } catch (IOException e) {

@@ -21,12 +21,12 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
+import org.apache.hadoop.util.StringUtils;
 
 /**
  * Makes the coefficient tables and the golden vectors. It writes only files that do not exist:
@@ -181,7 +181,7 @@ public final class FormatData {
     try {
       MessageDigest digest = MessageDigest.getInstance("SHA-256");
       Arrays.stream(parts).forEach(digest::update);
-      return HexFormat.of().formatHex(digest.digest());
+      return StringUtils.byteToHexString(digest.digest());
     } catch (NoSuchAlgorithmException e) {
       throw new AssertionError(e);
     }

@@ -8,6 +8,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.util.Arrays;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 
 /** Newer methods of the JDK that only tests use. The build puts these in their place for Java 8. */
 public final class TestStandIns {
@@ -16,6 +20,17 @@ public final class TestStandIns {
   @StandIn(of = Path.class)
   public static Path of(URI uri) {
     return Paths.get(uri);
+  }
+
+  @StandIn(of = CompletableFuture.class)
+  public static Executor delayedExecutor(long delay, TimeUnit unit) {
+    return task ->
+        new Thread(
+                () -> {
+                  Uninterruptibles.sleepUninterruptibly(delay, unit);
+                  task.run();
+                })
+            .start();
   }
 
   @StandIn

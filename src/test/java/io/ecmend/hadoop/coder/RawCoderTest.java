@@ -31,6 +31,7 @@ import org.apache.hadoop.io.erasurecode.ErasureCoderOptions;
 import org.apache.hadoop.io.erasurecode.coder.ErasureCodingStep;
 import org.apache.hadoop.io.erasurecode.rawcoder.RawErasureDecoder;
 import org.apache.hadoop.io.erasurecode.rawcoder.RawErasureEncoder;
+import org.apache.hadoop.util.VersionInfo;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -61,6 +62,7 @@ class RawCoderTest {
 
   @Test
   void theNativeSwitchIsHonoured() {
+    assumeTrue(!VersionInfo.getVersion().startsWith("3.3."), "the switch came with Hadoop 3.4");
     assumeTrue(Kernels.fastest().prefersDirectBuffers(), "no native kernel");
     assertThat(CodecUtil.createRawEncoder(conf, "hashtag9", SIX_THREE).preferDirectBuffer())
         .isTrue();

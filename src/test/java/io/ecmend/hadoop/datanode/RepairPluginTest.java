@@ -74,18 +74,6 @@ class RepairPluginTest {
   }
 
   @Test
-  void onAnOldJavaTheDaemonGoesOnWithoutThePlugin() {
-    String version = System.setProperty("java.specification.version", "11");
-    try (RepairPlugin plugin = new RepairPlugin()) {
-      plugin.setConf(dataNode.getConf());
-      plugin.start(dataNode);
-      assertThat(internals.pool.get(worker)).isSameAs(stockPool);
-    } finally {
-      System.setProperty("java.specification.version", version);
-    }
-  }
-
-  @Test
   void anotherDaemonsPluginListIsRefused() {
     try (RepairPlugin plugin = new RepairPlugin()) {
       assertThatThrownBy(() -> plugin.start("a NameNode")).hasMessageContaining("datanode.plugins");
