@@ -1,5 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Every setting that turns ecmend on. Give it to every NameNode, DataNode and client. -->
+<!--
+  Every setting that turns ecmend on: those of ecmend-daemons.xml and ecmend-clients.xml, and some
+  for the Java API. A program that reads this file but lacks the jar cannot open HDFS, and YARN's
+  containers read core-site.xml. On a cluster in service, follow docs/install.md instead.
+-->
 <configuration>
   <property>
     <name>dfs.datanode.plugins</name>

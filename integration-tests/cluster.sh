@@ -205,6 +205,7 @@ write_configuration() {
     "hadoop.tmp.dir=\${ecmend.daemon.dir}" \
     "hadoop.http.temp.dir=\${ecmend.daemon.dir}/http" \
     "dfs.namenode.http-address=$(address nn):0" \
+    "dfs.namenode.secondary.http-address=$(address nn):0" \
     dfs.heartbeat.interval=1s \
     dfs.namenode.redundancy.interval.seconds=1s \
     dfs.namenode.heartbeat.recheck-interval=500 \

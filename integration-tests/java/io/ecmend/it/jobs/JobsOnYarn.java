@@ -8,11 +8,11 @@ import io.ecmend.cli.Run;
 import io.ecmend.cli.common.Exit;
 import io.ecmend.it.fixture.ChildJvm;
 import io.ecmend.it.fixture.Cluster;
+import io.ecmend.it.fixture.NoShuffle;
 import io.ecmend.it.fixture.StoredFile;
 import io.ecmend.it.fixture.Trees;
 import java.io.File;
 import java.io.OutputStream;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.Map;
@@ -27,9 +27,6 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.tools.DistCp;
 import org.apache.hadoop.util.ToolRunner;
 import org.apache.hadoop.yarn.server.MiniYARNCluster;
-import org.apache.hadoop.yarn.server.api.ApplicationInitializationContext;
-import org.apache.hadoop.yarn.server.api.ApplicationTerminationContext;
-import org.apache.hadoop.yarn.server.api.AuxiliaryService;
 import org.slf4j.LoggerFactory;
 
 /** The program of {@link JobsIT}: both jobs, and the MapReduce recipe, on a MiniYARNCluster. */
@@ -38,24 +35,6 @@ public final class JobsOnYarn {
 
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
   private static final int FILES = 6;
-
-  /** A job asks each node for a shuffle port, though it has no reducer. */
-  public static final class NoShuffle extends AuxiliaryService {
-    public NoShuffle() {
-      super("mapreduce_shuffle");
-    }
-
-    @Override
-    public void initializeApplication(ApplicationInitializationContext context) {}
-
-    @Override
-    public void stopApplication(ApplicationTerminationContext context) {}
-
-    @Override
-    public ByteBuffer getMetaData() {
-      return ByteBuffer.allocate(Integer.BYTES).putInt(0, 1);
-    }
-  }
 
   private JobsOnYarn() {}
 

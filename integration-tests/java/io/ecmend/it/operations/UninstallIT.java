@@ -3,7 +3,6 @@ package io.ecmend.it.operations;
 import static io.ecmend.it.fixture.Cluster.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.ecmend.ErasureCodes;
 import io.ecmend.cli.Run;
 import io.ecmend.it.fixture.ChildJvm;
 import io.ecmend.it.fixture.Cluster;
@@ -15,8 +14,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.apache.hadoop.fs.FsShell;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.HdfsConfiguration;
@@ -69,11 +66,7 @@ class UninstallIT {
       assertThat(Trees.describe(cluster.fs, new Path("/archive"))).isEqualTo(before);
 
       cluster.mini.shutdown();
-      String jar = ChildJvm.locationOf(ErasureCodes.class);
-      String without =
-          Stream.of(ChildJvm.classPath().split(File.pathSeparator))
-              .filter(entry -> !entry.equals(jar))
-              .collect(Collectors.joining(File.pathSeparator));
+      String without = ChildJvm.classPathWithoutTheJar();
       String home = cluster.conf.get(MiniDFSCluster.HDFS_MINIDFS_BASEDIR);
       assertThat(ChildJvm.run("-cp", without, Restart.class.getName(), home, file.toString()))
           .contains("read " + Arrays.hashCode(StoredFile.randomBytes(7 * MIB)))

@@ -2,6 +2,8 @@ package io.ecmend.cli.common;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.ByteArrayInputStream;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
@@ -22,7 +24,7 @@ import org.apache.hadoop.hdfs.web.URLConnectionFactory;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.security.authentication.client.AuthenticationException;
 
-/** Reads DataNodes' metrics from their {@code /jmx} pages, over TLS and SPNEGO where they ask. */
+/** Reads daemons' {@code /jmx} and {@code /conf} pages, over TLS and SPNEGO where they ask. */
 public final class Jmx implements AutoCloseable {
   private static final int TIMEOUT_MILLIS = 15_000;
   private static final int THREADS = 16;
@@ -32,11 +34,11 @@ public final class Jmx implements AutoCloseable {
   private final ObjectMapper json = new ObjectMapper();
   private final ExecutorService threads = Executors.newFixedThreadPool(THREADS);
 
-  /** Something to find out from one DataNode. */
+  /** Something to find out from one daemon. */
   @FunctionalInterface
-  public interface Query<T> {
+  public interface Query<N, T> {
     /** The answer. */
-    T ask(DatanodeInfo node) throws IOException;
+    T ask(N node) throws IOException;
   }
 
   /** Takes TLS and addressing from the configuration. */
@@ -51,31 +53,91 @@ public final class Jmx implements AutoCloseable {
     return node.getXferAddrWithHostname();
   }
 
+  /** The address of a DataNode's web server. */
+  public URI web(DatanodeInfo node) {
+    boolean tls = node.getInfoPort() <= 0;
+    // Certificates and principals name hosts, not addresses.
+    boolean named = byHostName || tls || UserGroupInformation.isSecurityEnabled();
+    String host = named ? node.getHostName() : node.getIpAddr();
+    int port = tls ? node.getInfoSecurePort() : node.getInfoPort();
+    return URI.create((tls ? "https://" : "http://") + host + ":" + port);
+  }
+
   /** The attributes of the MBean whose name matches a pattern, if the DataNode has one. */
   public Optional<JsonNode> bean(DatanodeInfo node, String namePattern) throws IOException {
-    boolean tls = node.getInfoPort() <= 0;
-    boolean kerberos = UserGroupInformation.isSecurityEnabled();
-    // Certificates and principals name hosts, not addresses.
-    String host = byHostName || tls || kerberos ? node.getHostName() : node.getIpAddr();
-    int port = tls ? node.getInfoSecurePort() : node.getInfoPort();
-    String query = "/jmx?qry=Hadoop:service=*,name=" + namePattern;
-    URL url = URI.create((tls ? "https://" : "http://") + host + ":" + port + query).toURL();
-    try (InputStream in = connections.openConnection(url, kerberos).getInputStream()) {
-      JsonNode beans = json.readTree(in).path("beans");
+    return bean(web(node), namePattern);
+  }
+
+  /** The same for any daemon. */
+  public Optional<JsonNode> bean(URI web, String namePattern) throws IOException {
+    return firstBean(web, "qry=Hadoop:service=*,name=" + namePattern);
+  }
+
+  /** The class path that a daemon was started with. Java has expanded its wildcards. */
+  public String classPath(URI web) throws IOException {
+    return firstBean(web, "get=java.lang:type=Runtime::ClassPath")
+        .map(bean -> bean.path("ClassPath").asText())
+        .filter(path -> !path.isEmpty())
+        .orElseThrow(() -> new IOException(web + "/jmx does not tell the class path"));
+  }
+
+  /** The configuration that a daemon runs with. */
+  public Configuration settings(URI web) throws IOException {
+    return parse(web, read(web, "/conf", ""));
+  }
+
+  /** One of a daemon's settings, which is empty if it is not set. */
+  public String setting(URI web, String key) throws IOException {
+    try {
+      return parse(web, read(web, "/conf", "?name=" + key)).get(key, "");
+    } catch (IOException e) {
+      if (e.getCause() instanceof FileNotFoundException) {
+        return "";
+      }
+      throw e;
+    }
+  }
+
+  private static Configuration parse(URI web, byte[] page) throws IOException {
+    Configuration conf = new Configuration(/* loadDefaults= */ false);
+    try {
+      conf.addResource(new ByteArrayInputStream(page), web + "/conf", /* restrictedParser= */ true);
+      conf.size();
+      return conf;
+    } catch (RuntimeException e) {
+      throw new IOException(web + "/conf is not a configuration", e);
+    }
+  }
+
+  private Optional<JsonNode> firstBean(URI web, String query) throws IOException {
+    byte[] page = read(web, "/jmx", "?" + query);
+    try {
+      JsonNode beans = json.readTree(page).path("beans");
       if (!beans.isArray()) {
         throw new IOException("the answer lists no beans");
       }
       return Optional.ofNullable(beans.get(0));
-    } catch (IOException | AuthenticationException e) {
-      throw new IOException(
-          "cannot read %s://%s/jmx: %s"
-              .formatted(url.getProtocol(), url.getAuthority(), Text.reason(e)),
-          e);
+    } catch (IOException e) {
+      throw unreadable(web, "/jmx", e);
     }
   }
 
-  /** Asks many DataNodes, several at a time, and returns the answers in their order. */
-  public <T> List<T> askAll(List<DatanodeInfo> nodes, Query<T> query)
+  private byte[] read(URI web, String page, String query) throws IOException {
+    URL url = URI.create(web + page + query).toURL();
+    boolean kerberos = UserGroupInformation.isSecurityEnabled();
+    try (InputStream in = connections.openConnection(url, kerberos).getInputStream()) {
+      return in.readAllBytes();
+    } catch (IOException | AuthenticationException e) {
+      throw unreadable(web, page, e);
+    }
+  }
+
+  private static IOException unreadable(URI web, String page, Exception cause) {
+    return new IOException("cannot read " + web + page + ": " + Text.reason(cause), cause);
+  }
+
+  /** Asks many daemons, several at a time, and returns the answers in their order. */
+  public <N, T> List<T> askAll(List<N> nodes, Query<N, T> query)
       throws IOException, InterruptedException {
     List<Callable<T>> questions = new ArrayList<>();
     nodes.forEach(node -> questions.add(() -> query.ask(node)));

@@ -6,7 +6,7 @@ import io.ecmend.hadoop.datanode.RepairPlugin;
 import io.ecmend.hadoop.namenode.BusyHelpersPlugin;
 import java.util.List;
 
-/** The settings of {@code conf/ecmend-site.xml} that HDFS itself reads. */
+/** The settings of {@code conf/ecmend-daemons.xml} and {@code conf/ecmend-clients.xml}. */
 public final class Settings {
   /** For DataNodes. */
   public static final Setting PLUGIN = new Setting("dfs.datanode.plugins", RepairPlugin.class);

@@ -9,7 +9,6 @@ import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.jdk.Java;
 import io.ecmend.kernel.Kernels;
 import java.util.List;
-import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.io.erasurecode.CodecUtil;
 import org.apache.hadoop.util.VersionInfo;
@@ -21,14 +20,13 @@ final class ClientCheck {
   static final String CLASS_PATH_VARIABLE = "ECMEND_CLIENT_CLASSPATH";
 
   private static final String SUBJECT = "This client";
-  private static final Pattern JAR = Pattern.compile("(?:^|[/:])(ecmend-[^/:]*\\.jar)(?=:|$)");
 
   private ClientCheck() {}
 
   /** Takes a null class path where the machine has no Hadoop. */
   static void run(Configuration conf, @Nullable String classPath, Findings findings) {
     if (classPath != null) {
-      checkJar(classPath.strip(), findings);
+      checkJar(classPath, findings);
     }
     for (Settings.Setting given : Settings.CLIENT) {
       boolean mounts = given.key().equals("fs.hdfs.impl") && Mounts.overloadsHdfs(conf);
@@ -40,7 +38,8 @@ final class ClientCheck {
             SUBJECT,
             setting.key()
                 + " does not name ecmend's file system, so most degraded reads are refused",
-            "set " + setting.key() + " to " + setting.value() + ", as conf/ecmend-site.xml does");
+            "set %s to %s, once YARN's tasks have the jar; see docs/install.md"
+                .formatted(setting.key(), setting.value()));
       }
     }
     checkRuntime(findings);
@@ -80,8 +79,7 @@ final class ClientCheck {
   }
 
   private static void checkJar(String classPath, Findings findings) {
-    List<String> jars =
-        JAR.matcher(classPath).results().map(jar -> jar.group(1)).distinct().toList();
+    List<String> jars = Jars.namesIn(classPath);
     if (jars.isEmpty()) {
       findings.fail(
           SUBJECT,

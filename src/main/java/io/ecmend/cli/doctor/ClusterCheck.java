@@ -11,6 +11,7 @@ import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.common.Text;
 import io.ecmend.code.Recoverability;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.Collection;
 import java.util.List;
@@ -18,6 +19,7 @@ import java.util.Set;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.HAUtil;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicyInfo;
@@ -47,6 +49,9 @@ final class ClusterCheck {
     } else {
       run(FileSystem.getDefaultUri(conf));
     }
+    try (Jmx jmx = new Jmx(conf)) {
+      new YarnCheck(conf, jmx).run(findings);
+    }
   }
 
   private boolean isMountTable(String name) {
@@ -66,7 +71,7 @@ final class ClusterCheck {
     }
     try (DistributedFileSystem fs = connected) {
       checkCodecs(fs.getAllErasureCodingCodecs().keySet());
-      NameNodePluginCheck.run(fs, findings);
+      checkNameNodes(fs, cluster);
       List<ErasureCodingPolicy> enabled = checkEnabled(fs.getAllErasureCodingPolicies());
       List<DatanodeInfo> live;
       try {
@@ -84,6 +89,7 @@ final class ClusterCheck {
         for (HookCheck hook : HookCheck.ALL) {
           hook.report(jmx.askAll(live, node -> hook.ask(jmx, node)), findings);
         }
+        PluginListCheck.checkDataNodes(jmx, live, findings);
       }
       for (DatanodeInfo dead : fs.getDataNodeStats(DatanodeReportType.DEAD)) {
         if (dead.isInService()) {
@@ -100,6 +106,25 @@ final class ClusterCheck {
           checkTopology(policy, usable.size(), racks, findings);
         }
       }
+    }
+  }
+
+  private void checkNameNodes(DistributedFileSystem fs, URI cluster) {
+    // With -fs, or behind a mount table, this machine's web addresses may be another cluster's.
+    boolean isOwn =
+        cluster.equals(FileSystem.getDefaultUri(conf))
+            && !NameNodes.hasSource(conf, FileSystem.FS_DEFAULT_NAME_KEY, "-fs");
+    try (Jmx jmx = new Jmx(conf)) {
+      InetSocketAddress active = HAUtil.getAddressOfActive(fs);
+      if (active == null) {
+        throw new IOException("none is active");
+      }
+      new NameNodesCheck(fs.getConf(), jmx, findings).run(cluster, active, isOwn);
+    } catch (IOException | IllegalArgumentException e) {
+      findings.fail(
+          "NameNodes",
+          "were not checked: " + Text.reason(e),
+          "check their addresses in hdfs-site.xml, and that one is active");
     }
   }
 

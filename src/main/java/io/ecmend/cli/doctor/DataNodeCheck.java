@@ -25,7 +25,7 @@ final class DataNodeCheck {
   record Plugin(String node, String state, String version, String kernel, List<String> codecs)
       implements Answer {}
 
-  record NoPlugin(String node) implements Answer {}
+  record NoPlugin(String node, List<String> others) implements Answer {}
 
   record Silent(String node, String why) implements Answer {}
 
@@ -41,7 +41,9 @@ final class DataNodeCheck {
                       bean.path("tag.Version").asText(),
                       bean.path("tag.Kernel").asText(),
                       List.of(bean.path("tag.Codecs").asText().split(",", -1))))
-          .orElseGet(() -> new NoPlugin(name));
+          .orElseGet(
+              () ->
+                  new NoPlugin(name, PluginListCheck.others(jmx, jmx.web(node), Settings.PLUGIN)));
     } catch (IOException e) {
       return new Silent(name, Text.reason(e));
     }
@@ -62,12 +64,12 @@ final class DataNodeCheck {
             subject,
             "was not checked: " + silent.why,
             "run doctor from a machine that reaches its web port, as a user who may read /jmx");
-      } else {
+      } else if (answer instanceof NoPlugin without) {
         findings.fail(
             subject,
             "does not run the plugin, so its repairs save nothing, and most are refused",
-            "put the jar on its class path, add %s to %s, and restart it on Java 17"
-                .formatted(Settings.PLUGIN.value(), Settings.PLUGIN.key()));
+            "put the jar on its class path, %s, and restart it"
+                .formatted(PluginListCheck.addition(Settings.PLUGIN, without.others)));
       }
     }
     fine.forEach(

@@ -25,14 +25,15 @@ public final class DoctorCommand implements Command {
         "[POLICY_FILE]",
         "check an installation or a policy file, and say how to fix each fault",
         """
-        Checks this client, the NameNode, every DataNode, and the nodes and racks that the enabled
-        policies need. Run it as the HDFS superuser, from a machine that reaches the DataNodes' web
-        ports. Given a policy file, it checks that instead, without a cluster, as
-        "hdfs ec -addPolicies" will treat it. Exits with 1 if a check fails; warnings leave it at 0.
+        Checks this client, every NameNode, the SecondaryNameNode, every DataNode, YARN's
+        NodeManagers, and the nodes and racks that the enabled policies need. Run it as the HDFS
+        superuser, from a machine that reaches their web ports. Given a policy file, it checks that
+        instead, without a cluster, as "hdfs ec -addPolicies" will treat it. Exits with 1 if a check
+        fails; warnings leave it at 0.
         """,
         List.of(Syntax.JSON),
         /* usesCluster= */ true,
-        "ecmend doctor -fs hdfs://namenode:8020");
+        "ecmend doctor");
   }
 
   @Override
@@ -45,6 +46,7 @@ public final class DoctorCommand implements Command {
     Findings findings = new Findings();
     if (files.isEmpty()) {
       ClientCheck.run(conf, System.getenv(ClientCheck.CLASS_PATH_VARIABLE), findings);
+      PluginListCheck.checkFiles(conf, findings);
       new ClusterCheck(conf, findings, console).run();
     } else {
       PolicyFileCheck.run(LocalFiles.readable(files.get(0)), conf, findings);

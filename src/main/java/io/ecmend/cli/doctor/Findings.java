@@ -1,6 +1,7 @@
 package io.ecmend.cli.doctor;
 
 import com.fasterxml.jackson.annotation.JsonValue;
+import io.ecmend.cli.common.Text;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -8,6 +9,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What doctor has found, in order. */
 final class Findings {
+  /** A whole cluster is alike during a roll-out, so a finding names only its first few nodes. */
+  private static final int NAMED = 3;
+
   private final List<Finding> all = new ArrayList<>();
 
   enum Level {
@@ -26,6 +30,13 @@ final class Findings {
 
   /** One result. Its components are the JSON fields; only a result that is fine has no fix. */
   record Finding(Level level, String subject, String message, @Nullable String fix) {}
+
+  /** Some of a cluster's nodes, such as {@code 5 of 9 (a, b, c, ...)}. */
+  static String share(List<String> nodes, int total) {
+    String first = Text.join(nodes.subList(0, Math.min(NAMED, nodes.size())));
+    return "%d of %d (%s%s)"
+        .formatted(nodes.size(), total, first, nodes.size() > NAMED ? ", ..." : "");
+  }
 
   void ok(String subject, String message) {
     all.add(new Finding(Level.OK, subject, message, null));

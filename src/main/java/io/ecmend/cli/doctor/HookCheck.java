@@ -26,9 +26,6 @@ record HookCheck(String kind, String name, String loss) {
 
   static final String ABSENT = "absent";
 
-  /** A whole cluster is alike during a roll-out, so a finding names only its first few nodes. */
-  private static final int NAMED = 3;
-
   record Answer(String node, String state) {}
 
   Answer ask(Jmx jmx, DatanodeInfo node) {
@@ -60,14 +57,8 @@ record HookCheck(String kind, String name, String loss) {
           } else {
             findings.warn(
                 "DataNodes",
-                "on %s (%s%s) %s is %s; without it %s"
-                    .formatted(
-                        share,
-                        Text.join(nodes.subList(0, Math.min(NAMED, nodes.size()))),
-                        nodes.size() > NAMED ? ", ..." : "",
-                        name,
-                        state,
-                        loss),
+                "on %s %s is %s; without it %s"
+                    .formatted(Findings.share(nodes, answers.size()), name, state, loss),
                 state.startsWith(HookStatus.OFF)
                     ? "remove that setting, and restart them"
                     : "run this release's plugin on a Hadoop that it supports, and see their logs");

@@ -1,5 +1,7 @@
 package io.ecmend.cli.doctor;
 
+import io.ecmend.cli.common.Hdfs;
+import io.ecmend.cli.common.Jmx;
 import io.ecmend.cli.common.Settings;
 import io.ecmend.cli.common.Text;
 import io.ecmend.hadoop.metrics.HookStatus;
@@ -10,60 +12,70 @@ import java.net.InetSocketAddress;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CommonConfigurationKeys;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
-import org.apache.hadoop.hdfs.DistributedFileSystem;
-import org.apache.hadoop.hdfs.HAUtil;
 import org.apache.hadoop.ipc.ProtobufRpcEngine2;
 import org.apache.hadoop.ipc.RPC;
 import org.apache.hadoop.ipc.protocolPB.GenericRefreshProtocolClientSideTranslatorPB;
 import org.apache.hadoop.ipc.protocolPB.GenericRefreshProtocolPB;
+import org.jspecify.annotations.Nullable;
 
-/** Whether the active NameNode gives repairs their busy helpers. It asks over RPC. */
-final class NameNodePluginCheck {
-  private static final String SUBJECT = "NameNode";
+/**
+ * Whether a NameNode gives repairs their busy helpers. It asks over RPC.
+ *
+ * @param state the plugin's, or null if none answered
+ * @param failure why none did
+ */
+record NameNodePluginCheck(@Nullable String state, String failure) {
   private static final String LOSS = ", so repairs after a node's death save less";
 
-  private NameNodePluginCheck() {}
-
-  static void run(DistributedFileSystem fs, Findings findings) {
+  static NameNodePluginCheck ask(Configuration conf, InetSocketAddress address) {
     try {
-      report(state(fs), findings);
+      return new NameNodePluginCheck(refresh(conf, address), "");
     } catch (IOException e) {
-      if (String.valueOf(e.getMessage()).contains("does not exist in RefreshRegistry")) {
-        findings.warn(
-            SUBJECT,
-            "does not run the plugin" + LOSS,
-            "add %s to %s, and restart it"
-                .formatted(Settings.NAME_NODE_PLUGIN.value(), Settings.NAME_NODE_PLUGIN.key()));
-      } else {
-        findings.warn(
-            SUBJECT,
-            "did not say whether it runs the plugin: " + Text.reason(e),
-            "run doctor against a NameNode, as a user who may run hdfs dfsadmin -refresh");
-      }
+      return new NameNodePluginCheck(null, Text.reason(e));
     }
   }
 
-  static void report(String state, Findings findings) {
-    if (state.equals(PluginStatus.ACTIVE)) {
-      findings.ok(SUBJECT, "gives repairs their busy helpers");
+  boolean isLoaded() {
+    return state != null;
+  }
+
+  void report(Jmx jmx, NameNodes.NameNode node, String subject, Findings findings) {
+    Settings.Setting setting = Settings.NAME_NODE_PLUGIN;
+    if (state == null && failure.contains("does not exist in RefreshRegistry")) {
+      findings.warn(
+          subject,
+          "does not run the plugin" + LOSS,
+          PluginListCheck.addition(setting, PluginListCheck.others(jmx, node.web(), setting))
+              + ", and restart it");
+    } else if (state == null) {
+      findings.warn(
+          subject,
+          "did not say whether it runs the plugin: " + failure,
+          "run doctor against a NameNode, as a user who may run hdfs dfsadmin -refresh");
+    } else if (state.equals(PluginStatus.ACTIVE)) {
+      findings.ok(subject, "gives repairs their busy helpers");
     } else {
       findings.warn(
-          SUBJECT,
+          subject,
           "has the plugin, but it is " + Text.printable(state) + LOSS,
           state.startsWith(HookStatus.OFF)
               ? "remove that setting, and restart it"
               : "run a Hadoop release that this ecmend supports, or include ecmend-namenode.xml");
     }
+    if (node.web() != null) {
+      PluginListCheck.checkNameNode(jmx, node.web(), node.rpc().getPort(), subject, findings);
+    }
   }
 
-  private static String state(DistributedFileSystem fs) throws IOException {
-    Configuration conf = new Configuration(fs.getConf());
+  private static String refresh(Configuration given, InetSocketAddress address) throws IOException {
+    Configuration conf = new Configuration(given);
+    // A NameNode that hangs must not keep the others from being asked.
+    Hdfs.overrideDefault(conf, CommonConfigurationKeys.IPC_CLIENT_RPC_TIMEOUT_KEY, "15000");
     conf.set(
         CommonConfigurationKeys.HADOOP_SECURITY_SERVICE_USER_NAME_KEY,
         conf.get(DFSConfigKeys.DFS_NAMENODE_KERBEROS_PRINCIPAL_KEY, ""));
     Class<GenericRefreshProtocolPB> protocol = GenericRefreshProtocolPB.class;
     RPC.setProtocolEngine(conf, protocol, ProtobufRpcEngine2.class);
-    InetSocketAddress address = HAUtil.getAddressOfActive(fs);
     try (GenericRefreshProtocolClientSideTranslatorPB nameNode =
         new GenericRefreshProtocolClientSideTranslatorPB(
             RPC.getProxy(protocol, RPC.getProtocolVersion(protocol), address, conf))) {

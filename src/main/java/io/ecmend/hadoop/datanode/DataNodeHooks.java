@@ -7,6 +7,7 @@ import io.ecmend.hadoop.metrics.BudgetMetrics;
 import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import io.ecmend.hadoop.ranges.RangeService;
+import io.ecmend.hadoop.settings.PluginList;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import io.ecmend.hadoop.web.WebHdfsHook;
@@ -44,6 +45,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
   private String webState = "";
   private @Nullable HookStatus web;
   private @Nullable PluginStatus status;
+  private @Nullable PluginList plugins;
 
   /** Called by reflection. */
   public DataNodeHooks() {
@@ -81,6 +83,8 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
     Objects.requireNonNull(ranges).publish();
     web = new HookStatus(HookStatus.WEB_HDFS, dataNode.getXferPort());
     web.publish(webState);
+    plugins =
+        PluginList.publish(dataNode.getConf(), "dfs.datanode.plugins", dataNode.getXferPort());
     if (status.state().equals(PluginStatus.ACTIVE)) {
       LOG.info("ecmend {} plans repairs, on the {} kernel", PluginStatus.version(), kernel);
       ReedSolomonRepair.announce(dataNode.getConf());
@@ -143,6 +147,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
       Objects.requireNonNull(checksumMemory).withdraw();
       Objects.requireNonNull(ranges).withdraw();
       Objects.requireNonNull(web).withdraw();
+      Objects.requireNonNull(plugins).withdraw();
       status = null;
     }
   }

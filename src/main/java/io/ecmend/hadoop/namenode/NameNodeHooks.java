@@ -2,6 +2,7 @@ package io.ecmend.hadoop.namenode;
 
 import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
+import io.ecmend.hadoop.settings.PluginList;
 import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import java.util.Arrays;
 import java.util.concurrent.Executors;
@@ -47,6 +48,7 @@ public final class NameNodeHooks implements ServicePlugin {
   private final RefreshHandler stateQuery =
       (key, arguments) -> new RefreshResponse(0, answer(arguments));
   private volatile @Nullable HookStatus status;
+  private volatile @Nullable PluginList plugins;
   private volatile @Nullable Throwable unlogged;
   private long nextLoggedFailure;
 
@@ -61,7 +63,8 @@ public final class NameNodeHooks implements ServicePlugin {
     if (!(service instanceof NameNode nameNode)) {
       throw new IllegalArgumentException("BusyHelpersPlugin belongs in dfs.namenode.plugins only");
     }
-    HookStatus hook = new HookStatus(HookStatus.NAME_NODE, nameNode.getNameNodeAddress().getPort());
+    int port = nameNode.getNameNodeAddress().getPort();
+    HookStatus hook = new HookStatus(HookStatus.NAME_NODE, port);
     hook.publish(
         HookStatus.attempt(
             nameNode.getConf(),
@@ -70,6 +73,7 @@ public final class NameNodeHooks implements ServicePlugin {
             () -> install(nameNode, hook)));
     status = hook;
     RefreshRegistry.defaultRegistry().register(STATE_KEY, stateQuery);
+    plugins = PluginList.publish(nameNode.getConf(), DFSConfigKeys.DFS_NAMENODE_PLUGINS_KEY, port);
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The task catches all, and ends with the pool.
@@ -145,6 +149,11 @@ public final class NameNodeHooks implements ServicePlugin {
     status = null;
     if (hook != null) {
       hook.withdraw();
+    }
+    PluginList list = plugins;
+    plugins = null;
+    if (list != null) {
+      list.withdraw();
     }
   }
 

@@ -3,6 +3,9 @@ package io.ecmend.cli.common;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.List;
 import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
@@ -22,6 +25,19 @@ class SettingsTest {
     assertThat(conf.get(Settings.PLUGIN.key())).isEqualTo(Settings.PLUGIN.value());
     assertThat(Settings.CLIENT)
         .allSatisfy(setting -> assertThat(conf.get(setting.key())).isEqualTo(setting.value()));
+  }
+
+  @Test
+  void theFilesByRoleHoldAllThatHdfsReadsAndTheManualShowsThem() throws IOException {
+    Map<String, String> daemons = shipped("ecmend-daemons.xml").getPropsWithPrefix("");
+    Map<String, String> clients = shipped("ecmend-clients.xml").getPropsWithPrefix("");
+    Configuration all = shipped("ecmend-site.xml");
+    assertThat(daemons).isEqualTo(all.getValByRegex("^dfs\\."));
+    assertThat(clients).isEqualTo(all.getValByRegex("^(?!dfs\\.|io\\.erasurecode\\.codec\\.)"));
+    String page = Files.readString(new File("docs/install.md").toPath());
+    for (Map<String, String> role : List.of(daemons, clients)) {
+      role.forEach((key, value) -> assertThat(page).contains(key + "</name>\n  <value>" + value));
+    }
   }
 
   @Test

@@ -37,7 +37,7 @@ class ChecksTest {
             new Plugin("b", PluginStatus.ACTIVE, version, "avx2", List.of()),
             new Plugin("c", PluginStatus.ACTIVE, "0.0.1", "java", List.of()),
             new Plugin("d", "inactive: the internals differ", version, "avx2", List.of()),
-            new NoPlugin("e"),
+            new NoPlugin("e", List.of()),
             new Silent("f", "refused"));
     assertThat(lines(findings -> DataNodeCheck.report(answers, findings)))
         .zipSatisfy(
