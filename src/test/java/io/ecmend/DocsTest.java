@@ -24,6 +24,8 @@ class DocsTest {
   private static final Pattern RELATIVE_LINK =
       Pattern.compile("]\\((?![a-z]+:)([^)#]*)(?:#([^)]*))?\\)");
   private static final Pattern PAGE_IN_SOURCE = Pattern.compile("docs/[\\w/-]+\\.md");
+  private static final Pattern TEST_CLASS =
+      Pattern.compile("(?<![\\w-])[A-Z]\\w*[a-z](IT|Tests?)\\b");
 
   @Test
   void everyRelativeLinkAndAnchorResolves() throws IOException {
@@ -57,6 +59,17 @@ class DocsTest {
       }
     }
     assertThat(named).isNotEmpty().allSatisfy(page -> assertThat(Path.of(page)).exists());
+  }
+
+  @Test
+  void theOperatorsPagesNameNoTest() throws IOException {
+    List<String> named = new ArrayList<>();
+    for (Path page : pages(ROOT)) {
+      if (!page.startsWith("docs/internals") && !page.endsWith("design.md")) {
+        TEST_CLASS.matcher(prose(page)).results().forEach(m -> named.add(page + ": " + m.group()));
+      }
+    }
+    assertThat(named).isEmpty();
   }
 
   private static List<String> brokenLinks(Path root) throws IOException {
