@@ -17,6 +17,8 @@
     <oldest.hadoop.version>3.3.6</oldest.hadoop.version>
     <!-- Only its client is supported. -->
     <oldest.client.version>3.3.4</oldest.client.version>
+    <!-- Its client must go on working with the jar, on files that are not ecmend's. -->
+    <unsupported.client.version>3.2.4</unsupported.client.version>
     <!-- -Pmatrix runs the long tests and those on older Hadoops, in place of all others. -->
     <skip.usual>false</skip.usual>
     <skip.matrix>true</skip.matrix>
@@ -671,6 +673,21 @@
                   <groupId>org.apache.hadoop</groupId>
                   <artifactId>hadoop-client-runtime</artifactId>
                   <version>${oldest.client.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-client-api</artifactId>
+                  <version>${unsupported.client.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.hadoop</groupId>
+                  <artifactId>hadoop-client-runtime</artifactId>
+                  <version>${unsupported.client.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.htrace</groupId>
+                  <artifactId>htrace-core4</artifactId>
+                  <version>4.1.0-incubating</version>
                 </artifactItem>
                 <artifactItem>
                   <groupId>org.slf4j</groupId>

@@ -137,6 +137,15 @@ class OtherClientsIT {
   }
 
   @Test
+  void aHadoopThatIsTooOldKeepsItsOtherFilesAndIsNamed() throws Exception {
+    String[] steps = {step("context", reedSolomon.path), step("read", degraded.path)};
+    String tracer = "target/shaded-client/htrace-core4-4.1.0-incubating.jar";
+    Map<String, String> outcomes = run(classPath(jar, hadoop("3.2.4"), tracer), steps);
+    assertThat(outcomes).containsEntry("Hadoop", "3.2.4").containsEntry(steps[0], "right");
+    assertThat(outcomes.get(steps[1])).startsWith("refused").contains("internals of Hadoop 3.2.4");
+  }
+
+  @Test
   void aChildClassLoaderIsNamedWithTheFix() throws Exception {
     List<String> options = new ArrayList<>(classPath(hadoop("3.3.4")));
     options.add("-Dprobe.child=" + jar);

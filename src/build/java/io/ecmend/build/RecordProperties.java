@@ -15,10 +15,12 @@ final class RecordProperties {
 
   private RecordProperties() {}
 
-  /** Leaves other classes as they are. */
+  /**
+   * Leaves other classes as they are, and the API, which programs compile against without Jackson.
+   */
   static void annotate(ClassNode type) {
     List<RecordComponentNode> components = type.recordComponents;
-    if (components == null) {
+    if (components == null || type.name.matches("io/ecmend/[^/]*")) {
       return;
     }
     StringBuilder canonical = new StringBuilder("(");

@@ -58,7 +58,7 @@ class LoweredClassesTest {
       for (String file : classFiles(COMPILED)) {
         String name = file.replace(".class", "").replace('/', '.');
         Class<?> original = Class.forName(name, false, compiled);
-        if (original.isRecord()) {
+        if (original.isRecord() && !original.getPackageName().equals("io.ecmend")) {
           Class<?> lowered = Class.forName(name, false, getClass().getClassLoader());
           assertThat(lowered.isRecord()).isFalse();
           assertThat(properties(lowered)).as(name).isEqualTo(properties(original));

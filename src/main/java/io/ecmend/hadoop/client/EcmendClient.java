@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
@@ -45,6 +46,9 @@ public final class EcmendClient extends DFSClient {
     /** Throws on a Hadoop that ecmend does not know. */
     public Maker() {
       EcmendVersions.checkClient();
+      // What every client needs. Later, an error would take replicated files down too.
+      OPENING.remove();
+      var unused = List.of(new OpenedPaths(), new QuietReads());
     }
 
     @Override

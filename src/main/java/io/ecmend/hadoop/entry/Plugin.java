@@ -24,11 +24,17 @@ public abstract class Plugin extends Configured implements ServicePlugin {
     }
   }
 
+  /** A daemon survives what {@link #start} throws, but not what this does. */
   @Override
   public final void setConf(@Nullable Configuration conf) {
     super.setConf(conf);
-    if (hooks instanceof Configurable) {
-      ((Configurable) hooks).setConf(conf);
+    try {
+      if (hooks instanceof Configurable configurable) {
+        configurable.setConf(conf);
+      }
+    } catch (LinkageError e) {
+      hooks = null;
+      problem = Support.unknownHadoop(e);
     }
   }
 

@@ -3,6 +3,7 @@ package io.ecmend.hadoop.ranges;
 import io.ecmend.hadoop.fetch.Strides.Span;
 import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.memory.BufferPool;
+import io.ecmend.jdk.Java;
 import java.io.EOFException;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -20,8 +21,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * For a process without the native library. What is in the page cache comes from there, and the
- * rest by direct reads. Where those are refused, or the budget has no room for their buffer, Linux
- * reads ahead as it likes.
+ * rest by direct reads. Where those are refused, as on Java 8, or the budget has no room for their
+ * buffer, Linux reads ahead as it likes.
  */
 final class DirectFile extends SparseFile {
   private static final Logger LOG = LoggerFactory.getLogger(DirectFile.class);
@@ -37,7 +38,7 @@ final class DirectFile extends SparseFile {
   private @Nullable Span extent;
   private @Nullable FileChannel direct;
   private @Nullable ByteBuffer memory;
-  private boolean refused = !CleanerUtil.UNMAP_SUPPORTED;
+  private boolean refused = !CleanerUtil.UNMAP_SUPPORTED || !Java.isNewerThan8();
 
   /** The bytes that were last read directly, and whether they hold the piece in hand. */
   private ByteBuffer window = ByteBuffer.allocate(0);
