@@ -9,6 +9,7 @@ import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.ReadableByteChannel;
+import org.apache.hadoop.crypto.CryptoInputStream;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.datatransfer.PacketReceiver;
 import org.apache.hadoop.util.DataChecksum;
@@ -104,6 +105,13 @@ final class RangeAnswer {
   }
 
   private int readSome(ByteBuffer target) throws IOException {
+    if (target.hasArray() && channel instanceof CryptoInputStream decrypted) {
+      // Over a socket without a channel, its other method ignores where a slice begins.
+      int at = target.arrayOffset() + target.position();
+      int count = decrypted.read(target.array(), at, target.remaining());
+      target.position(target.position() + Math.max(0, count));
+      return count;
+    }
     int limit = target.limit();
     if (!target.isDirect()) {
       target.limit(Math.min(limit, target.position() + HEAP_READ));
