@@ -104,6 +104,21 @@ class ReleaseIT {
   }
 
   @Test
+  void onlyTheBundledHadoopAsksForJava17() throws Exception {
+    File java = write("java8/bin/java", "#!/bin/sh\necho 'openjdk version \"1.8.0_472\"' >&2\n");
+    File hadoop = write("hadoop/bin/hadoop", "#!/bin/sh\necho \"hadoop ran $*\"\n");
+    assertThat(java.setExecutable(true) && hadoop.setExecutable(true)).isTrue();
+    Map<String, String> worker =
+        Map.of("JAVA_HOME", folder + "/java8", "HADOOP_HOME", folder + "/hadoop");
+    assertThat(release.run(worker, "compare").output()).startsWith("hadoop ran");
+    Outcome demo = release.run(worker, "demo");
+    assertThat(demo.exit()).isEqualTo(3);
+    assertThat(demo.output()).contains("the demo", "needs Java 17", "is Java 8");
+    assertThat(release.run(Map.of("JAVA_HOME", folder + "/java8"), "compare").output())
+        .contains("found no hadoop command", "HADOOP_HOME");
+  }
+
+  @Test
   void theShellProfileAddsThePluginJarAlone() throws Exception {
     Outcome profile =
         release.shell(

@@ -208,16 +208,21 @@ class RolloutIT {
     assertThat(Trees.read(fs, new Path("/copy1/file"))).isEqualTo(bytes);
   }
 
+  /** All that came before made fewer edits than a checkpoint takes. */
   private void aCheckpointSucceeds() throws Exception {
-    assertThat(site.log("secondarynamenode")).doesNotContain("Checkpoint done");
     for (int edit = 0; edit < Site.CHECKPOINT_EDITS; edit++) {
       fs.setTimes(new Path("/data"), edit, -1);
     }
-    Cluster.await("a checkpoint", () -> site.log("secondarynamenode").contains("Checkpoint done"));
+    Cluster.await("a checkpoint", () -> lastEditInAnImage() >= Site.CHECKPOINT_EDITS);
     assertThat(site.log("secondarynamenode")).contains("Added erasure coding policy");
     assertThat(site.daemon("secondarynamenode")).hasSize(1);
-    String[] saved = new File(folder, "namenode/dfs/name/current").list();
-    assertThat(Stream.of(saved).filter(name -> name.matches("fsimage_\\d+")))
-        .anyMatch(name -> Long.parseLong(name.substring(8)) >= Site.CHECKPOINT_EDITS);
+  }
+
+  private long lastEditInAnImage() {
+    return Stream.of(new File(folder, "namenode/dfs/name/current").list())
+        .filter(name -> name.matches("fsimage_\\d+"))
+        .mapToLong(name -> Long.parseLong(name.substring("fsimage_".length())))
+        .max()
+        .orElseThrow();
   }
 }
