@@ -65,11 +65,15 @@ hadoop_class_path() {
       echo "<artifactId>hadoop-project</artifactId><version>$1</version><type>pom</type>"
       echo '<scope>import</scope></dependency></dependencies></dependencyManagement><dependencies>'
       for artifact in hdfs hdfs-client common distcp mapreduce-client-{core,jobclient,app} \
-        yarn-server-{nodemanager,resourcemanager}; do
+        yarn-server-{nodemanager,resourcemanager,timelineservice}; do
         echo "<dependency><groupId>org.apache.hadoop</groupId><artifactId>hadoop-$artifact</artifactId>"
         echo "<version>$1</version></dependency>"
       done
-      echo '</dependencies></project>'
+      # The ResourceManager needs it, and Hadoop's POM gives it to tests alone.
+      echo '<dependency><groupId>org.bouncycastle</groupId><artifactId>bcpkix-jdk18on</artifactId>'
+      echo '<version>1.82</version><scope>compile</scope></dependency><dependency>'
+      echo '<groupId>org.bouncycastle</groupId><artifactId>bcprov-jdk18on</artifactId>'
+      echo '<version>1.82</version><scope>compile</scope></dependency></dependencies></project>'
     } >"$folder/pom.xml"
     mvn -B -q -f "$folder/pom.xml" -DincludeScope=runtime -Dmdep.outputFile="$folder/classpath" \
       org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build-classpath >&2 ||
