@@ -19,6 +19,7 @@ in both directions. Without root, or without "ip" and "tc", all run uncapped on 
   --without-plugin I  start dnI without ecmend's plugin
   --site FILE         use this in place of conf/ecmend-site.xml
   --old-jar JAR       start the DataNodes with odd numbers on this jar
+  --jar I=JAR         start dnI on this jar; with I=none, on no jar at all
   --disks MIB         give each DataNode an ext4 loop device of this size; needs root
   --logs DIR          keep the daemons' logs there
 
@@ -252,14 +253,16 @@ client_java() {
 }
 
 start_daemon() {
-  local host=$1 old=0
+  local host=$1 old=0 path
   shift
   if [[ $host == dn*[13579] ]]; then old=1; fi
+  path=$(class_path "$old")
+  if [[ -e $dir/$host.jar ]]; then path=${path/\/ecmend.jar:/\/$host.jar:}; fi
   mkdir -p "$dir/$host"
   namespace_of "$host"
   java_options
   "${enter[@]}" "$java" "${options[@]}" -Decmend.log.level=DEBUG "-Decmend.daemon.dir=$dir/$host" \
-    "-Djava.io.tmpdir=$dir/$host" -cp "$(class_path "$old")" "$@" </dev/null >>"$dir/$host/log" 2>&1 &
+    "-Djava.io.tmpdir=$dir/$host" -cp "$path" "$@" </dev/null >>"$dir/$host/log" 2>&1 &
   echo $! >"$dir/$host/pid"
   disown
 }
@@ -318,7 +321,7 @@ stop() {
 }
 
 run() {
-  local nodes=10 rate=1gbit without=0 old_jar='' disks='' settings=() host jar port status=0
+  local nodes=10 rate=1gbit without=0 old_jar='' disks='' settings=() own_jars=() host jar port status=0
   local hadoop='' java_home=${JAVA_HOME:-} jars
   logs='' client='' site=$root/conf/ecmend-site.xml
   while [[ ${1:---} != -- ]]; do
@@ -334,6 +337,7 @@ run() {
     --without-plugin) without=$2 ;;
     --site) [[ -f $2 ]] || fail "$2: no such file" && site=$2 ;;
     --old-jar) [[ -f $2 ]] || fail "$2: no such file" && old_jar=$2 ;;
+    --jar) [[ $2 == *=none || -f ${2#*=} ]] || fail "--jar takes I=JAR or I=none" && own_jars+=("$2") ;;
     --disks) [[ $2 =~ ^[1-9][0-9]*$ ]] || fail "--disks takes a number" && disks=$2 ;;
     --logs) logs=$2 && mkdir -p "$logs" ;;
     *) fail "no option is called $1; see --help" ;;
@@ -361,6 +365,11 @@ run() {
   echo "${java_home:+$java_home/bin/}java" >"$dir/java"
   if [[ $("$(<"$dir/java")" -version 2>&1) == *'version "1.8'* ]]; then touch "$dir/java-8"; fi
   if [[ -n $old_jar ]]; then cp "$old_jar" "$dir/old.jar"; fi
+  for jar in "${own_jars[@]}"; do
+    # An empty folder stands for no jar.
+    host=$dir/dn${jar%%=*}.jar
+    if [[ $jar == *=none ]]; then mkdir "$host"; else cp "${jar#*=}" "$host"; fi
+  done
   if [[ -n $disks ]]; then make_disks "$disks"; fi
   if [[ $rate != none ]]; then make_network "$rate"; fi
   write_configuration "${settings[@]}"
@@ -373,7 +382,7 @@ run() {
   port=$(sed -n 's/.*RPC up at.*:\([0-9][0-9]*\).*/\1/p' "$dir/nn/log")
   configuration "fs.defaultFS=hdfs://$(address nn):$port" >"$dir/conf/core-site.xml"
   for host in $(daemons | tail -n +2); do
-    if [[ $host == "dn$without" ]]; then
+    if [[ $host == "dn$without" || -d $dir/$host.jar ]]; then
       start_datanode "$host" -D dfs.datanode.plugins=
     else
       start_datanode "$host"

@@ -6,6 +6,7 @@ import static io.ecmend.it.fixture.Cluster.MIB;
 import static io.ecmend.it.fixture.ReedSolomon.repairBy;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ecmend.cli.Run;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.traces.TracePlan;
@@ -157,6 +158,17 @@ class TraceRepairIT {
       double served = (double) cluster.bytesServed(file::repair) / BLOCK_SIZE;
       assertThat(served).isBetween(blocks - 0.01, blocks + 0.01);
       assertThat(callers).containsExactly(rebuilder);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"12, 4.19, true", "5, 3.67, true", "1, 1, false"})
+  void usageEstimatesWhatTracesSend(int cells, double cost, boolean shown) throws Exception {
+    try (StoredFile file = cluster.store(RS, cells * MIB)) {
+      String path = cluster.fs.makeQualified(file.path).toString();
+      assertThat(Run.of("usage", path, "--json").json().at("/byTraces/repairCost").asDouble())
+          .isBetween(cost - 0.01, cost + 0.01);
+      assertThat(Run.of("usage", path).out().contains("Now, by traces")).isEqualTo(shown);
     }
   }
 

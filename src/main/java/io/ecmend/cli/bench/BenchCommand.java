@@ -11,10 +11,12 @@ import io.ecmend.cli.common.Hdfs;
 import io.ecmend.cli.common.Jmx;
 import io.ecmend.cli.common.LocalFiles;
 import io.ecmend.cli.common.Policies;
+import io.ecmend.cli.common.ReedSolomonNode;
 import io.ecmend.cli.common.Syntax;
 import io.ecmend.cli.common.Syntax.Option;
 import io.ecmend.cli.common.Table;
 import io.ecmend.cli.common.Wait;
+import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Duration;
@@ -45,6 +47,8 @@ public final class BenchCommand implements Command {
       new Option("--block-size", "SIZE", "such as 64m (default: dfs.blocksize)");
   private static final Option DIR =
       new Option("--dir", "PATH", "where in HDFS to write (default: /tmp, your home, or else /)");
+  private static final Option STOCK =
+      new Option("--stock", "FILE", "compare with this earlier --json of Hadoop's own repair");
   private static final Option HTML = new Option("--html", "FILE", "also write a page with charts");
 
   @Override
@@ -59,7 +63,7 @@ public final class BenchCommand implements Command {
         data, and removes its files, also when interrupted. Run it as the HDFS superuser, from a
         machine that reaches the DataNodes' web ports.
         """,
-        List.of(POLICY, LOSE, REPEATS, BLOCK_SIZE, DIR, HTML, Syntax.JSON),
+        List.of(POLICY, LOSE, REPEATS, BLOCK_SIZE, DIR, STOCK, HTML, Syntax.JSON),
         /* usesCluster= */ true,
         "ecmend bench repair --policy hashtag9-6-3,clay27-6-3 --lose all --html repair.html");
   }
@@ -76,6 +80,8 @@ public final class BenchCommand implements Command {
     Losses lose = arguments.value(LOSE).map(Losses::parse).orElse(Losses.DATA);
     Optional<java.nio.file.Path> page = arguments.value(HTML).map(LocalFiles::writable);
     Optional<Long> blockSize = arguments.value(BLOCK_SIZE).map(BenchCommand::size);
+    Optional<String> stockFile = arguments.value(STOCK);
+    StockReport stock = stockFile.isPresent() ? new StockReport(stockFile.get()) : null;
     Configuration conf = arguments.configuration();
     Report report;
     try (DistributedFileSystem fs = Hdfs.connect(conf);
@@ -87,6 +93,13 @@ public final class BenchCommand implements Command {
       String started = Instant.now().truncatedTo(ChronoUnit.SECONDS).toString();
       Map<String, List<Run>> runs = new HashMap<>();
       List<Result> results = new ArrayList<>();
+      Map<String, Result> earlier = new HashMap<>();
+      if (stock != null) {
+        for (Lineup.Entry entry : entries) {
+          earlier.computeIfAbsent(entry.baseline().getName(), name -> stock.of(name, size, lose));
+        }
+      }
+      String repair = reedSolomonRepair(jmx, nodes);
       try (Scratch scratch = new Scratch(fs, parent(arguments, fs), console)) {
         console.progress("Scratch files go to " + scratch.directory());
         Wait wait = new Wait(console, Duration.ofMinutes(15));
@@ -94,6 +107,13 @@ public final class BenchCommand implements Command {
         for (Lineup.Entry entry : entries) {
           String name = entry.policy().getName();
           String baseline = entry.baseline().getName();
+          Result underStock = earlier.get(baseline);
+          if (underStock != null) {
+            baseline = underStock.policy();
+            if (runs.putIfAbsent(baseline, underStock.runs()) == null) {
+              results.add(underStock);
+            }
+          }
           List<Run> own =
               bench.measure(
                   entry.policy(), size, lose, repeats.orElse(lose.defaultRepeats(entry.policy())));
@@ -102,7 +122,8 @@ public final class BenchCommand implements Command {
               Result.of(name, own, baseline, Objects.requireNonNull(runs.get(baseline)), lose));
         }
       }
-      report = new Report(fs.getUri().toString(), started, nodes.size(), size, lose, results);
+      report =
+          new Report(fs.getUri().toString(), started, nodes.size(), size, lose, repair, results);
     }
     print(report, arguments.has(Syntax.JSON), console);
     if (page.isPresent()) {
@@ -110,6 +131,16 @@ public final class BenchCommand implements Command {
       console.progress("Wrote " + page.get());
     }
     return Exit.OK;
+  }
+
+  /** The DataNodes' value of the setting, or "mixed". */
+  private static String reedSolomonRepair(Jmx jmx, List<DatanodeInfo> nodes)
+      throws IOException, InterruptedException {
+    List<ReedSolomonRepair> values =
+        jmx.askAll(nodes, node -> ReedSolomonNode.ask(jmx, node).repair()).stream()
+            .distinct()
+            .toList();
+    return values.size() == 1 ? values.get(0).toString() : "mixed";
   }
 
   private static long size(String text) {

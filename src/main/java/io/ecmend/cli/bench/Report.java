@@ -1,6 +1,7 @@
 package io.ecmend.cli.bench;
 
 import io.ecmend.cli.common.Text;
+import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
@@ -10,6 +11,7 @@ import java.util.function.ToDoubleFunction;
  * The result of {@code bench repair}. Its components are the JSON fields.
  *
  * @param started the time, in ISO 8601
+ * @param reedSolomonRepair how the DataNodes were set to repair Reed-Solomon, or "mixed"
  */
 record Report(
     String cluster,
@@ -17,6 +19,7 @@ record Report(
     int dataNodes,
     long blockSize,
     Losses lose,
+    String reedSolomonRepair,
     List<Result> policies) {
 
   /**
@@ -112,6 +115,15 @@ record Report(
                 Text.bytes(blockSize),
                 Text.count(dataNodes, "DataNode")));
     notes.add("Repair is the DataNode's work; scheduling is the wait for the NameNode's order.");
+    if (!reedSolomonRepair.equals(ReedSolomonRepair.STOCK.toString())) {
+      notes.add(
+          "The DataNodes' repair of Reed-Solomon is \"%s\". %s"
+              .formatted(
+                  reedSolomonRepair,
+                  policies.get(0).policy.endsWith(StockReport.nameOf(""))
+                      ? "The ratios refer to the earlier run under \"stock\"."
+                      : "To compare with Hadoop's own, give --stock an earlier run."));
+    }
     for (Result result : policies) {
       long disturbed = result.runs.stream().filter(Run::disturbed).count();
       if (disturbed > 0) {

@@ -9,6 +9,7 @@ import io.ecmend.cli.common.Exit;
 import io.ecmend.cli.common.Policies;
 import io.ecmend.cli.common.Syntax;
 import io.ecmend.cli.common.Table;
+import io.ecmend.cli.common.TraceCost;
 import io.ecmend.figures.Figures;
 import io.ecmend.plan.Planner;
 import java.io.IOException;
@@ -16,6 +17,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.jspecify.annotations.Nullable;
 
 /** {@code ecmend compare}. */
 public final class CompareCommand implements Command {
@@ -29,7 +31,8 @@ public final class CompareCommand implements Command {
       double dataRepairCost,
       double repairCost,
       double repairRanges,
-      double shortReadCost) {}
+      double shortReadCost,
+      @Nullable TraceCost traces) {}
 
   record Comparison(List<Row> policies) {}
 
@@ -83,6 +86,21 @@ public final class CompareCommand implements Command {
           "%.1f".formatted(row.repairRanges),
           "%.1f".formatted(row.shortReadCost),
           "%.0f%%".formatted(100 * row.shortReadCost / reedSolomonCost));
+      TraceCost traces = row.traces;
+      if (traces != null) {
+        table.row(
+            "  by traces",
+            "",
+            "",
+            "",
+            "%.2f".formatted(traces.dataRepairCost()),
+            "%.0f%%".formatted(100 * traces.dataRepairCost() / reedSolomonCost),
+            "%.2f".formatted(traces.repairCost()),
+            "%.0f%%".formatted(100 * traces.repairCost() / reedSolomonCost),
+            "%.1f".formatted((double) traces.diskCost()),
+            "",
+            "");
+      }
     }
     console.table(table);
     console.line("");
@@ -91,6 +109,11 @@ public final class CompareCommand implements Command {
     console.line("  A cluster adds checksums, and the end of each cell that fills no sub-packet.");
     console.line("Ranges: the contiguous reads for each stripe, over all helpers and blocks.");
     console.line("Short read: the bytes fetched for each byte of a few KiB from a lost block.");
+    if (rows.stream().anyMatch(row -> row.traces != null)) {
+      console.line("By traces: the blocks sent for the same files, with nothing rewritten.");
+      console.line("  All other blocks are read whole, a third more than Hadoop reads. So traces");
+      console.line("  pay where the network limits repairs, and not where the disks do.");
+    }
     return Exit.OK;
   }
 
@@ -117,6 +140,7 @@ public final class CompareCommand implements Command {
         costs.averageDataRepairCost(),
         costs.averageRepairCost(),
         costs.averageRepairSeeks(),
-        costs.shortReadCost());
+        costs.shortReadCost(),
+        TraceCost.of(policy).orElse(null));
   }
 }

@@ -2,6 +2,7 @@ package io.ecmend.cli.usage;
 
 import io.ecmend.cli.common.Inode;
 import io.ecmend.cli.common.Policies;
+import io.ecmend.cli.common.TraceCost;
 import io.ecmend.cli.convert.Target;
 import io.ecmend.cli.tree.Chore;
 import io.ecmend.cli.tree.Entry;
@@ -33,6 +34,9 @@ final class Census implements Chore {
 
   /** The bytes that would be read to rebuild every stored byte once. */
   static final String REPAIR = "repair";
+
+  /** The same, in bytes sent, where Reed-Solomon is rebuilt from traces. */
+  static final String REPAIR_BY_TRACES = "repairByTraces";
 
   static final String STORED_AFTER = "storedAfter";
   static final String REPAIR_AFTER = "repairAfter";
@@ -105,6 +109,7 @@ final class Census implements Chore {
     report.add(BYTES + policy, length);
     report.add(STORED + policy, stored);
     report.add(REPAIR + policy, repair(now, length, stored));
+    report.add(REPAIR_BY_TRACES + policy, repairByTraces(now, length, stored));
     report.add(IN_SNAPSHOTS + policy, inSnapshot ? stored : 0);
     report.add(IN_TRASH + policy, !inSnapshot && entry.path().contains("/.Trash/") ? stored : 0);
 
@@ -143,6 +148,19 @@ final class Census implements Chore {
     double cells = Math.ceil((double) length / policy.getCellSize());
     return (long)
         (stored * Math.min(cells, costs.computeIfAbsent(policy.getName(), name -> cost(policy))));
+  }
+
+  /** The blocks that a short file leaves empty send nothing, but every parity does. */
+  private long repairByTraces(Target way, long length, long stored) {
+    long whole = repair(way, length, stored);
+    ErasureCodingPolicy policy = way.policy();
+    TraceCost cost = policy == null ? null : TraceCost.of(policy).orElse(null);
+    if (policy == null || cost == null) {
+      return whole;
+    }
+    double cells = Math.ceil((double) length / policy.getCellSize());
+    double helpers = Math.min(cost.diskCost(), cells + policy.getNumParityUnits() - 1);
+    return Math.min(whole, (long) (stored * cost.repairCost() * helpers / cost.diskCost()));
   }
 
   private static double cost(ErasureCodingPolicy policy) {

@@ -62,6 +62,7 @@ public final class UsageCommand implements TreeCommand {
   record Summary(
       List<Row> policies,
       Cost now,
+      Cost byTraces,
       String policy,
       Cost after,
       boolean needsEcmend,
@@ -213,6 +214,7 @@ public final class UsageCommand implements TreeCommand {
     return new Summary(
         rows,
         cost(sum(report, Census.STORED), sum(report, Census.REPAIR), nodes),
+        cost(sum(report, Census.STORED), sum(report, Census.REPAIR_BY_TRACES), nodes),
         target.name(),
         cost(sum(report, Census.STORED_AFTER), sum(report, Census.REPAIR_AFTER), nodes),
         names.stream().anyMatch(UsageCommand::needsEcmend),
@@ -260,9 +262,19 @@ public final class UsageCommand implements TreeCommand {
     Table costs = new Table("lrrr");
     costs.row("", "Stored", "Read for each byte lost", "Read for a dead node");
     row(costs, "Now", summary.now);
+    boolean tracesSave = summary.byTraces.repairCost < summary.now.repairCost;
+    if (tracesSave) {
+      row(costs, "Now, by traces", summary.byTraces);
+    }
     row(costs, "Under " + summary.policy, summary.after);
     console.table(costs);
     console.line("");
+    if (tracesSave) {
+      console.line(
+          "Traces need no conversion. Their row counts what is sent, but the disks read a");
+      console.line(
+          "third more for Reed-Solomon, so they pay only where the network limits repairs.");
+    }
     if (summary.needsEcmend) {
       console.line("Files or directories here need ecmend.");
     } else {

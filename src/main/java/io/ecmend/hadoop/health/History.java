@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class History {
   /** A helper that is this much slower than its fellows costs more than doing without it. */
-  private static final int SPREAD = 6;
+  public static final int SPREAD = 6;
 
   /** A check must leave a block unread to do without it, so it bears with a busy disk. */
   private static final int SPREAD_OF_CHECKS = 25;

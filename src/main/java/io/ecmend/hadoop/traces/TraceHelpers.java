@@ -52,7 +52,7 @@ final class TraceHelpers implements Transport, AutoCloseable {
     return new ArrayList<>(connections.keySet());
   }
 
-  /** Asks all at once, and throws unless each agrees in time. */
+  /** Asks all at once, and throws unless each agrees in time: it may lag like any helper. */
   void awaitAgreement(History history) throws IOException {
     for (Replica helper : connections.keySet()) {
       if (!RangeConnection.isWorthAsking(helper)) {
@@ -63,6 +63,7 @@ final class TraceHelpers implements Transport, AutoCloseable {
     IdentityHashMap<Future<Boolean>, Replica> open = new IdentityHashMap<>();
     try {
       connections.forEach((helper, to) -> open.put(answers.submit(() -> ask(to)), helper));
+      long began = Time.monotonicNow();
       long deadline = after(patience().timeOut());
       while (!open.isEmpty()) {
         Future<Boolean> answer =
@@ -79,7 +80,8 @@ final class TraceHelpers implements Transport, AutoCloseable {
           throw new IOException(helper + ": " + e.getCause(), e);
         }
         if (open.size() == connections.size() / 2) {
-          deadline = Math.min(deadline, after(patience().lag()));
+          long grace = (History.SPREAD - 1) * (Time.monotonicNow() - began);
+          deadline = Math.min(deadline, after(patience().lag()) + grace);
         }
       }
     } catch (InterruptedException e) {

@@ -1,12 +1,17 @@
 package io.ecmend.cli.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import io.ecmend.cli.bench.Report.Result;
 import io.ecmend.cli.bench.Report.Run;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class ReportTest {
   private static final List<Run> STOCK = List.of(run(600, 9, false), run(600, 7, false));
@@ -24,6 +29,7 @@ class ReportTest {
         10,
         100,
         Losses.DATA,
+        "stock",
         List.of(
             Result.of("RS", STOCK, "RS", STOCK, Losses.DATA),
             Result.of(policy, OURS, "RS", STOCK, Losses.DATA)));
@@ -40,6 +46,27 @@ class ReportTest {
         .asString()
         .startsWith("OURS: ")
         .endsWith("1 run.");
+  }
+
+  @Test
+  void anEarlierRunServesAsStockOnlyIfItIsComparable(@TempDir Path folder) throws IOException {
+    String json = new ObjectMapper().writeValueAsString(report("hdfs://here", "OURS"));
+    Path file = Files.writeString(folder.resolve("stock.json"), json);
+    StockReport stock = new StockReport(file.toString());
+    assertThat(stock.of("RS", 100, Losses.DATA))
+        .isEqualTo(Result.of("RS, stock", STOCK, "RS, stock", STOCK, Losses.DATA));
+    assertThatThrownBy(() -> stock.of("RS", 200, Losses.DATA))
+        .hasMessageContaining("--block-size 100 --lose data");
+    assertThatThrownBy(() -> stock.of("RS", 100, Losses.ALL)).hasMessageContaining("other blocks");
+    assertThatThrownBy(() -> stock.of("XOR", 100, Losses.DATA)).hasMessageContaining("no figures");
+
+    Files.writeString(file, json.replace("stock", "traces"));
+    assertThatThrownBy(() -> new StockReport(file.toString())).hasMessageContaining("under traces");
+    for (String other : List.of("", "Policy  Served", "[1]")) {
+      Files.writeString(file, other);
+      assertThatThrownBy(() -> new StockReport(file.toString()))
+          .hasMessageContaining("not the output");
+    }
   }
 
   @Test

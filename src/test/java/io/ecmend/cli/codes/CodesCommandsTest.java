@@ -39,6 +39,19 @@ class CodesCommandsTest {
   }
 
   @Test
+  void compareShowsWhatTracesSendAndRead() throws IOException {
+    JsonNode rows = Run.of("compare", "rs-3-2", "rs-4-2", "clay8-3-2", "--json").json();
+    assertThat(rows.at("/policies/0/traces/repairCost").asDouble()).isEqualTo(2.25);
+    assertThat(rows.at("/policies/0/traces/diskCost").asInt()).isEqualTo(4);
+    assertThat(rows.at("/policies/1/traces").isObject()).isFalse();
+    assertThat(rows.at("/policies/2/traces").isObject()).isFalse();
+    assertThat(Run.of("compare", "rs-6-3").out())
+        .containsPattern("by traces +4.21 +70% +4.19 +70%")
+        .contains("not where the disks do");
+    assertThat(Run.of("compare", "clay8-3-2").out()).doesNotContain("traces");
+  }
+
+  @Test
   void cellsTooSmallForSubPacketsSaveNothing() throws IOException {
     JsonNode row = Run.of("compare", "hashtag9-6-3-4k", "--json").json().at("/policies/0");
     assertThat(row.get("dataRepairCost").asDouble()).isEqualTo(6);
