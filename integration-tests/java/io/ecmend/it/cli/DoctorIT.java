@@ -7,6 +7,7 @@ import io.ecmend.cli.Run;
 import io.ecmend.cli.common.Exit;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import io.ecmend.it.fixture.Cluster;
+import io.ecmend.it.fixture.ReedSolomon;
 import io.ecmend.kernel.Kernels;
 import org.junit.jupiter.api.Test;
 
@@ -23,6 +24,21 @@ class DoctorIT {
         .contains("NameNode: knows all", "HASHTAG9-6-3-1024k: needs 3 racks")
         .containsPattern("17 of 17 run ecmend|uses the slower Java kernel")
         .doesNotContain("FAIL  DataNode", "FAIL  This client", "FAIL  NameNode");
+  }
+
+  @Test
+  void seesThatAllDaemonsAreSetForTraces() throws Exception {
+    try (AutoCloseable setting = ReedSolomon.repairBy(cluster, "traces")) {
+      // The DataNodes serve their metrics from a cache.
+      Cluster.await(
+          "doctor to see the setting",
+          () -> {
+            String out = Run.of("doctor", "-fs", uri).out();
+            assertThat(out).doesNotContain("the NameNode is not set");
+            return !out.contains("without traces")
+                && out.matches("(?s).*(repaired by|reads for) traces.*");
+          });
+    }
   }
 
   @Test

@@ -15,6 +15,7 @@ import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
@@ -90,6 +91,12 @@ final class ClusterCheck {
           hook.report(jmx.askAll(live, node -> hook.ask(jmx, node)), findings);
         }
         PluginListCheck.checkDataNodes(jmx, live, findings);
+        ReedSolomonCheck.report(
+            jmx.askAll(live, node -> ReedSolomonCheck.ask(jmx, node)).stream()
+                .flatMap(Optional::stream)
+                .toList(),
+            NameNodePluginCheck.reedSolomonRepair(fs),
+            findings);
       }
       for (DatanodeInfo dead : fs.getDataNodeStats(DatanodeReportType.DEAD)) {
         if (dead.isInService()) {

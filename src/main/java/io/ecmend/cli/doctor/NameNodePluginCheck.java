@@ -7,11 +7,14 @@ import io.ecmend.cli.common.Text;
 import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import io.ecmend.hadoop.namenode.NameNodeHooks;
+import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CommonConfigurationKeys;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.HAUtil;
 import org.apache.hadoop.ipc.ProtobufRpcEngine2;
 import org.apache.hadoop.ipc.RPC;
 import org.apache.hadoop.ipc.protocolPB.GenericRefreshProtocolClientSideTranslatorPB;
@@ -32,6 +35,16 @@ record NameNodePluginCheck(@Nullable String state, String failure) {
       return new NameNodePluginCheck(refresh(conf, address), "");
     } catch (IOException e) {
       return new NameNodePluginCheck(null, Text.reason(e));
+    }
+  }
+
+  /** Its value of the setting. Release 0.2 answers with its state, and null is no answer. */
+  static @Nullable String reedSolomonRepair(DistributedFileSystem fs) {
+    try {
+      InetSocketAddress active = HAUtil.getAddressOfActive(fs);
+      return active == null ? null : refresh(fs.getConf(), active, ReedSolomonRepair.KEY);
+    } catch (IOException e) {
+      return null;
     }
   }
 
@@ -67,7 +80,8 @@ record NameNodePluginCheck(@Nullable String state, String failure) {
     }
   }
 
-  private static String refresh(Configuration given, InetSocketAddress address) throws IOException {
+  private static String refresh(Configuration given, InetSocketAddress address, String... arguments)
+      throws IOException {
     Configuration conf = new Configuration(given);
     // A NameNode that hangs must not keep the others from being asked.
     Hdfs.overrideDefault(conf, CommonConfigurationKeys.IPC_CLIENT_RPC_TIMEOUT_KEY, "15000");
@@ -79,7 +93,7 @@ record NameNodePluginCheck(@Nullable String state, String failure) {
     try (GenericRefreshProtocolClientSideTranslatorPB nameNode =
         new GenericRefreshProtocolClientSideTranslatorPB(
             RPC.getProxy(protocol, RPC.getProtocolVersion(protocol), address, conf))) {
-      return nameNode.refresh(NameNodeHooks.STATE_KEY, new String[0]).stream()
+      return nameNode.refresh(NameNodeHooks.STATE_KEY, arguments).stream()
           .map(answer -> String.valueOf(answer.getMessage()))
           .findFirst()
           .orElseThrow(() -> new IOException("its answer is empty"));
