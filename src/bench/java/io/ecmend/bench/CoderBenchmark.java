@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Level;
@@ -50,6 +51,7 @@ public class CoderBenchmark {
   private List<Contender> contenders;
   private Contender current;
   private int iterations;
+  private @Nullable Helper helper;
 
   /** Makes the coders and their buffers. */
   @Setup
@@ -83,6 +85,19 @@ public class CoderBenchmark {
   @Benchmark
   public void decode() throws IOException {
     current.decode();
+  }
+
+  /** The traces of as many bytes as the peer encodes in its turn. */
+  @Benchmark
+  public void traces() throws IOException {
+    if (iterations % 2 == 0) {
+      current.encode();
+      return;
+    }
+    if (helper == null) {
+      helper = new Helper(Shape.parse(shape), cellLength);
+    }
+    helper.makeTraces();
   }
 
   /** Checks the bytes of both. */

@@ -14,7 +14,9 @@ record Comparison(Operation operation, Shape shape, Coder coder, Coder peer) {
     /** Data block 0. */
     REPAIR,
     /** The {@link WorstLoss}. */
-    DECODE
+    DECODE,
+    /** A helper's traces, against the peer's encoding. */
+    TRACES
   }
 
   private static final List<Shape> RS = List.of(Shape.parse("RS-6-3"), Shape.parse("RS-10-4"));
@@ -23,11 +25,13 @@ record Comparison(Operation operation, Shape shape, Coder coder, Coder peer) {
   static List<Comparison> all() {
     List<Comparison> rows = new ArrayList<>();
     for (Shape shape : Stream.concat(RS.stream(), Shape.shipped().stream()).toList()) {
-      for (Operation operation : Operation.values()) {
+      for (Operation operation : List.of(Operation.ENCODE, Operation.REPAIR, Operation.DECODE)) {
         rows.add(new Comparison(operation, shape, Coder.NATIVE, Coder.ISAL));
       }
       rows.add(new Comparison(Operation.ENCODE, shape, Coder.JAVA, Coder.RS_JAVA));
       if (RS.contains(shape)) {
+        rows.add(new Comparison(Operation.TRACES, shape, Coder.NATIVE, Coder.ISAL));
+        rows.add(new Comparison(Operation.TRACES, shape, Coder.AVX2, Coder.ISAL_AVX2));
         rows.add(new Comparison(Operation.DECODE, shape, Coder.JAVA, Coder.RS_JAVA));
         rows.add(new Comparison(Operation.ENCODE, shape, Coder.AVX2, Coder.ISAL_AVX2));
         rows.add(new Comparison(Operation.DECODE, shape, Coder.AVX2, Coder.ISAL_AVX2));

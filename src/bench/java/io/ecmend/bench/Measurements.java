@@ -38,7 +38,12 @@ final class Measurements {
   private Measurements() {}
 
   static Speeds speeds(Comparison row, BitSet lost, int cellLength) throws RunnerException {
-    String method = row.operation() == Operation.ENCODE ? "encode" : "decode";
+    String method = 
+        switch (row.operation()) {
+          case ENCODE -> "encode";
+          case REPAIR, DECODE -> "decode";
+          case TRACES -> "traces";
+        };
     int warmUpPairs = row.peer() == Coder.RS_JAVA ? 14 : 8;
     ChainedOptionsBuilder options =
         options(CoderBenchmark.class, method, row.shape(), row.coder())
