@@ -280,7 +280,7 @@ class SecureClusterIT {
     try (AutoCloseable setting = ReedSolomon.repairBy(cluster, "traces");
         StoredFile old = cluster.store("RS-6-3-1024k", 6 * BLOCK_SIZE)) {
       old.lose(4);
-      assertThat((double) cluster.bytesServed(old::repair) / BLOCK_SIZE).isBetween(4.25, 4.26);
+      assertThat((double) cluster.bytesServed(old::repair) / BLOCK_SIZE).isBetween(4.25, 4.27);
     }
     StoredFile file = cluster.store(HASHTAG, 6 * BLOCK_SIZE, BLOCK_SIZE);
     FileChecksum healthy = cluster.fs.getFileChecksum(file.path);

@@ -22,6 +22,8 @@ import io.ecmend.it.fixture.StoredFile;
 import io.ecmend.trace.Traces;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -29,11 +31,13 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.hdfs.server.datanode.BlockMetadataHeader;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
 import org.apache.hadoop.metrics2.MetricsSource;
 import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
+import org.apache.hadoop.util.DataChecksum;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -151,6 +155,23 @@ class TraceFaultsIT {
     assertThat(Repairs.during(cluster, RS, file::repair).byTraces()).isOne();
   }
 
+  /** Hadoop's own repair would not read this parity. */
+  @Test
+  void aParityThatIsWrongUnderValidChecksumsDoesNotGetIntoTheData() throws Exception {
+    Replica parity = file.replicas(8).get(0);
+    Path block = file.blockFile(parity);
+    Path meta = Path.of(block + "_" + parity.block().getGenerationStamp() + ".meta");
+    byte[] bytes = Files.readAllBytes(block);
+    byte[] sums = Files.readAllBytes(meta);
+    bytes[2 * MIB + 100_001] ^= 0x55;
+    DataChecksum.newDataChecksum(DataChecksum.Type.CRC32C, 512)
+        .calculateChunkedSums(bytes, 0, bytes.length, sums, BlockMetadataHeader.getHeaderSize());
+    Files.write(block, bytes);
+    Files.write(meta, sums);
+    repairByFallingBack(file::repair);
+    assertThat(file.replicas(8)).as("a replica that passes its checksums").hasSize(1);
+  }
+
   @Test
   void aHelperReportsItsCorruptBlockItself() throws Exception {
     file.corrupt(helper, 100_000);
@@ -179,7 +200,7 @@ class TraceFaultsIT {
   }
 
   @Test
-  void aHelperCountsAndThrottlesWhatItSends() throws Exception {
+  void aHelperCountsWhatItSendsAndThrottlesWhatItReads() throws Exception {
     AtomicLong throttled = new AtomicLong();
     quirks.afterEachPacket(node, throttled::addAndGet);
     HookStatus service = (HookStatus) source("EcmendRanges-");
@@ -191,7 +212,8 @@ class TraceFaultsIT {
                 fill(connection, ByteBuffer.allocate(MIB / 4 + 128));
               }
             });
-    assertThat(served).isEqualTo(MIB / 4 + 128 + 17 * 5).isEqualTo(throttled.get());
+    assertThat(served).isEqualTo(MIB / 4 + 128 + 17 * 69);
+    assertThat(throttled).hasValue(MIB + 1);
     assertThat(service.counter("TraceBytesRead").sum() - fromDisk).isEqualTo((MIB / 512 + 1) * 516);
   }
 
@@ -217,7 +239,7 @@ class TraceFaultsIT {
   private TraceConnection connect(long end) throws IOException {
     RangeCaller caller = new RangeCaller(cluster, file, helper.index());
     TraceConnection connection =
-        new TraceConnection(caller.dialer, helper, new Traces(List.of(1, 6)), MIB, end);
+        new TraceConnection(caller.dialer, helper, new Traces(List.of(1, 6)), 65536, end);
     connection.open();
     return connection;
   }

@@ -28,7 +28,6 @@ import org.apache.hadoop.fs.Options.ChecksumOpt;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.util.DataChecksum;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -83,7 +82,7 @@ class TraceRepairIT {
   }
 
   @ParameterizedTest(name = "{0} bytes in cells of {1}")
-  @CsvSource({"1, 65536", "458753, 65536", "721409, 65536", "53001, 3072"})
+  @CsvSource({"1, 65536", "458753, 65536", "721409, 65536", "2200001, 196608"})
   void raggedGroupsAreRightAndNeverCostMoreThanStock(int length, int cell) throws Exception {
     String policy = cluster.addPolicy("rs", 6, 3, cell);
     try (AutoCloseable setting = repairBy(cluster, "Traces");
@@ -136,9 +135,9 @@ class TraceRepairIT {
     "RS-6-3-1024k, 6, stock, 6.05, StripedBlockReconstructor",
     "RS-6-3-1024k, 6, nonsense, 6.05, StripedBlockReconstructor",
     "RS-6-3-1024k, 6, whole, 6.05, RepairTask",
-    "RS-6-3-1024k, 6, traces, 4.25, RepairTask",
+    "RS-6-3-1024k, 6, traces, 4.26, RepairTask",
     "RS-3-2-1024k, 3, traces, 2.25, RepairTask",
-    "RS-10-4-1024k, 10, traces, 6.13, RepairTask",
+    "RS-10-4-1024k, 10, traces, 6.14, RepairTask",
     "RS-LEGACY-6-3-1024k, 6, traces, 6.05, StripedBlockReconstructor",
     "XOR-2-1-1024k, 2, traces, 2.02, StripedBlockReconstructor"
   })
@@ -172,14 +171,15 @@ class TraceRepairIT {
     }
   }
 
-  @Test
-  void anotherShapeTakesWholeBlocks() throws Exception {
-    String policy = cluster.addPolicy("rs", 4, 2, 64 << 10);
+  @ParameterizedTest
+  @CsvSource({"4, 2, 64, 1", "6, 3, 65, 1", "6, 3, 32, 0"})
+  void otherShapesAndCellsTakeWholeBlocks(int k, int m, int cellKib, int ours) throws Exception {
+    String policy = cluster.addPolicy("rs", k, m, cellKib << 10);
     try (AutoCloseable setting = repairBy(cluster, "traces");
-        StoredFile file = cluster.store(policy, MIB + 77)) {
+        StoredFile file = cluster.store(policy, MIB + 77, 32 * (cellKib << 10))) {
       file.lose(4);
       Repairs repairs = Repairs.during(cluster, policy, file::repair);
-      assertThat(repairs).isEqualTo(new Repairs(1, 0, 0, repairs.bytesServed()));
+      assertThat(repairs).isEqualTo(new Repairs(ours, 0, 0, repairs.bytesServed()));
     }
   }
 

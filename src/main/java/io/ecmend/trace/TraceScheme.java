@@ -124,7 +124,7 @@ public final class TraceScheme {
     List<Integer> whole = new ArrayList<>();
     for (int helper : byHelper.keySet()) {
       int length = Math.min(cellLengths[helper], cellLengths[lost]);
-      traces += tracesOf(helper).lengthFor(length);
+      traces += tracesOf(helper).lengthFor(length) + Folds.lengthFor(length);
       whole.add(length);
     }
     return traces < whole.stream().sorted().limit(dataBlocks).mapToLong(length -> length).sum();

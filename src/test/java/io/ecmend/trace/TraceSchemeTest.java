@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Random;
 import org.apache.hadoop.io.erasurecode.ErasureCoderOptions;
 import org.apache.hadoop.io.erasurecode.rawcoder.RSRawEncoder;
+import org.apache.hadoop.io.erasurecode.rawcoder.util.GF256;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -71,6 +72,34 @@ class TraceSchemeTest {
       for (Kernel kernel : Kernels.available()) {
         assertThat(make(kernel, new Traces(masks), stored).array()).isEqualTo(expected);
       }
+    }
+  }
+
+  @Test
+  void foldsAreAsDocumentedAndShowAnyWrongCell() throws IOException {
+    byte[][] cells = new byte[9][2 * Folds.PIECE + 512];
+    Arrays.stream(cells).forEach(random::nextBytes);
+    new RSRawEncoder(new ErasureCoderOptions(6, 3))
+        .encode(Arrays.copyOf(cells, 6), Arrays.copyOfRange(cells, 6, 9));
+    byte[][] folds = new byte[9][];
+    Arrays.setAll(folds, block -> Folds.ofCell(ByteBuffer.wrap(cells[block])));
+    byte[] expected = new byte[3 * 64];
+    for (int at = 0; at < cells[0].length; at++) {
+      byte weight = GF256.gfBase()[at % Folds.PIECE / 64 % 255];
+      expected[at / Folds.PIECE * 64 + at % 64] ^= GF256.gfMul(weight, cells[0][at]);
+    }
+    assertThat(folds[0]).isEqualTo(expected);
+    assertThat(Folds.agree(6, folds)).isTrue();
+    for (int trial = 0; trial < 90; trial++) {
+      byte[] wrong = cells[trial % 9].clone();
+      // One byte, or the same change in every byte of a piece, which a plain sum would miss.
+      int from = trial % 2 == 0 ? random.nextInt(wrong.length) : 0;
+      for (int at = from; at < (trial % 2 == 0 ? from + 1 : Folds.PIECE); at++) {
+        wrong[at] ^= (byte) (1 + trial);
+      }
+      byte[][] others = folds.clone();
+      others[trial % 9] = Folds.ofCell(ByteBuffer.wrap(wrong));
+      assertThat(Folds.agree(6, others)).isFalse();
     }
   }
 

@@ -133,7 +133,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
 
   private static Optional<Engine> engineFor(ErasureCodingPolicy policy, Configuration conf) {
     return ReedSolomonRepair.of(conf).takesOver(policy)
-        ? Optional.of(new Engine(policy, Codecs.RS, Engine.kernel(conf)))
+        ? Optional.of(new Engine(policy, Codecs.RS, Engine.kernel(conf, Codecs.RS)))
         : Engine.of(policy, conf);
   }
 

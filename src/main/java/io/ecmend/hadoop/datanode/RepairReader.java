@@ -18,12 +18,16 @@ import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.util.DataChecksum;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Gives a repair its stripes: from traces as far as those go, and else by the planner. Its methods
  * are those of a {@link GroupReader}.
  */
 final class RepairReader implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(RepairReader.class);
+
   private final Engine engine;
   private final BlockGroup group;
   private final HelperConnections helpers;
@@ -33,10 +37,10 @@ final class RepairReader implements AutoCloseable {
   /** The busy sources that the planner is to spare, until it has been told. */
   private List<Replica> needless;
 
-  /** Until the first stripe starts: the traces that would cost less. */
-  private @Nullable TracePlan untried;
+  /** Until the first stripe starts: the blocks to rebuild, if the settings ask for traces. */
+  private @Nullable BitSet untried;
 
-  private final boolean wantsTraces;
+  private boolean wantsTraces;
   private @Nullable TraceReader traces;
 
   RepairReader(Engine engine, RepairOrder order, BitSet blocks, HelperConnections helpers)
@@ -50,17 +54,13 @@ final class RepairReader implements AutoCloseable {
     if (ReedSolomonRepair.of(conf).usesTraces(group.policy())
         && RangeConnection.isEnabled(conf)
         && !blocks.isEmpty()) {
-      untried = TracePlan.of(group, blocks.nextSetBit(0)).orElse(null);
+      untried = blocks;
     }
-    wantsTraces = untried != null;
-    untried = blocks.cardinality() == 1 ? untried : null;
   }
 
   void start(Stripe stripe) throws IOException {
     if (untried != null) {
-      traces =
-          TraceReader.open(untried, engine.kernel(), helpers.dialer(), helpers, history)
-              .orElse(null);
+      traces = openTraces(untried).orElse(null);
       untried = null;
     }
     if (traces == null || !traces.start(stripe)) {
@@ -68,6 +68,19 @@ final class RepairReader implements AutoCloseable {
       needless.forEach(history::spare);
       needless = List.of();
       planned.start(stripe, group.stripes());
+    }
+  }
+
+  private Optional<TraceReader> openTraces(BitSet blocks) throws IOException {
+    try {
+      Optional<TracePlan> plan = TracePlan.of(group, blocks.nextSetBit(0));
+      wantsTraces = plan.isPresent();
+      return plan.isEmpty() || blocks.cardinality() > 1
+          ? Optional.empty()
+          : TraceReader.open(plan.get(), engine.kernel(), helpers.dialer(), helpers, history);
+    } catch (RuntimeException | LinkageError e) {
+      LOG.error("Taking whole blocks for {}: traces do not work here", group, e);
+      return Optional.empty();
     }
   }
 
@@ -84,12 +97,8 @@ final class RepairReader implements AutoCloseable {
 
   /** Returns the nanoseconds that it took. */
   long decode(Stripe stripe, Tally fetched) {
-    if (traces == null || !traces.covers(stripe)) {
-      return planned.decode(stripe, fetched).decodeNanos();
-    }
-    long began = System.nanoTime();
-    traces.decode(stripe);
-    return System.nanoTime() - began;
+    boolean isDone = traces != null && traces.covers(stripe);
+    return (isDone ? fetched : planned.decode(stripe, fetched)).decodeNanos();
   }
 
   boolean isConsistent(Stripe stripe) {

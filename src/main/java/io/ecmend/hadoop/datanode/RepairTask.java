@@ -17,6 +17,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
@@ -146,10 +147,12 @@ final class RepairTask {
         }
         long fetchedAt = Time.monotonicNow();
         decode(reader, stripe, fetched);
+        // Traces are decoded as they arrive.
+        long early = TimeUnit.NANOSECONDS.toMillis(fetched.decodeNanos());
         long decodedAt = Time.monotonicNow();
         targets.send(stripe);
-        metrics.incrECReconstructionReadTime(fetchedAt - began);
-        metrics.incrECReconstructionDecodingTime(decodedAt - fetchedAt);
+        metrics.incrECReconstructionReadTime(fetchedAt - began - early);
+        metrics.incrECReconstructionDecodingTime(decodedAt - fetchedAt + early);
         metrics.incrECReconstructionWriteTime(Time.monotonicNow() - decodedAt);
         inMemory.removeFirst().close();
         memory.backToOneStripe();

@@ -1,15 +1,18 @@
 package io.ecmend.hadoop.ranges;
 
+import io.ecmend.catalog.Codecs;
 import io.ecmend.hadoop.fetch.Strides.Span;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import io.ecmend.hadoop.transfer.RangeStatus;
 import io.ecmend.hadoop.transfer.TraceRequest;
 import io.ecmend.kernel.Kernel;
+import io.ecmend.trace.Folds;
 import io.ecmend.trace.Traces;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.zip.CRC32;
 import org.apache.hadoop.fs.ChecksumException;
@@ -52,7 +55,7 @@ final class TraceSender {
     delivery = new Delivery(exchange, request.stored(), replica);
     throttler = node.readThrottler();
     traces = new Traces(request.masks());
-    kernel = Engine.kernel(node.dataNode.getConf());
+    kernel = Engine.kernel(node.dataNode.getConf(), Codecs.RS);
     stored = new byte[request.piece()];
     sums = new byte[replica.checksum.getChecksumSize(stored.length)];
     piece = new byte[TraceRequest.PIECE_HEAD + traces.lengthFor(stored.length)];
@@ -115,7 +118,8 @@ final class TraceSender {
 
   private boolean sendPieces() throws IOException {
     exchange.service().traceRequests.increment();
-    ByteBuffer from = ByteBuffer.wrap(stored);
+    ByteBuffer from = ByteBuffer.wrap(stored).order(ByteOrder.nativeOrder());
+    ByteBuffer fold = ByteBuffer.wrap(piece).order(ByteOrder.nativeOrder());
     ByteBuffer head = ByteBuffer.wrap(piece);
     ByteBuffer to = head.duplicate().position(TraceRequest.PIECE_HEAD).slice();
     CRC32 crc = new CRC32();
@@ -131,15 +135,18 @@ final class TraceSender {
       }
       Arrays.fill(stored, length, stored.length, (byte) 0);
       traces.make(kernel, from, to, Traces.groups(length));
+      Folds.fold(
+          from, 0, Traces.groups(length) * Traces.GROUP, fold.position(TraceRequest.FOLD_AT));
       crc.reset();
-      crc.update(piece, TraceRequest.PIECE_HEAD, traces.lengthFor(length));
+      crc.update(piece, TraceRequest.FOLD_AT, Folds.BYTES + traces.lengthFor(length));
       head.put(0, (byte) TraceRequest.SOUND).putInt(1, (int) crc.getValue());
       int sent = TraceRequest.PIECE_HEAD + traces.lengthFor(length);
       out.write(piece, 0, sent);
       out.flush();
       delivery.add(sent);
       if (throttler != null) {
-        throttler.throttle(sent);
+        // By what the disk gives, which is more than is sent.
+        throttler.throttle(length);
       }
     }
     return true;

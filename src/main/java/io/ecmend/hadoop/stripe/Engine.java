@@ -29,7 +29,7 @@ public record Engine(ErasureCodingPolicy policy, Codec codec, Kernel kernel) {
   }
 
   /** As for the raw coders, a codec's own list can put the Java kernel first. */
-  private static Kernel kernel(Configuration conf, Codec codec) {
+  public static Kernel kernel(Configuration conf, Codec codec) {
     String coders =
         conf.getTrimmed(CodecUtil.IO_ERASURECODE_CODEC + codec.name() + ".rawcoders", "");
     return coders.startsWith(codec.name() + "_java") ? Kernels.java() : kernel(conf);

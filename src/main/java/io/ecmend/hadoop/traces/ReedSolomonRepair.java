@@ -1,6 +1,7 @@
 package io.ecmend.hadoop.traces;
 
 import io.ecmend.catalog.Codecs;
+import io.ecmend.trace.Folds;
 import io.ecmend.trace.TraceSchemes;
 import java.util.Arrays;
 import java.util.Locale;
@@ -59,15 +60,21 @@ public enum ReedSolomonRepair {
     return word.isEmpty() ? STOCK.name() : word;
   }
 
-  /** Whether ecmend takes this policy's repairs over from Hadoop. */
+  /**
+   * Whether ecmend takes this policy's repairs over from Hadoop. It works a cell at a time, and
+   * Hadoop in buffers of 64 KiB, so Hadoop keeps the shorter cells.
+   */
   public boolean takesOver(ErasureCodingPolicy policy) {
-    return this != STOCK && policy.getCodecName().equals(Codecs.RS.name());
+    return this != STOCK
+        && policy.getCodecName().equals(Codecs.RS.name())
+        && policy.getCellSize() >= Folds.PIECE;
   }
 
   /** Whether it asks for traces under this policy. */
   public boolean usesTraces(ErasureCodingPolicy policy) {
     return this == TRACES
         && takesOver(policy)
+        && policy.getCellSize() % Folds.PIECE == 0
         && TraceSchemes.cover(policy.getNumDataUnits(), policy.getNumParityUnits());
   }
 

@@ -8,6 +8,7 @@ import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.Dialer;
 import io.ecmend.hadoop.transfer.RangeConnection;
 import io.ecmend.hadoop.transfer.TraceConnection;
+import io.ecmend.trace.Folds;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;
@@ -31,6 +32,12 @@ import org.apache.hadoop.util.Time;
  * transport. None sends a trace before all have agreed to, so one that will not costs no traffic.
  */
 final class TraceHelpers implements Transport, AutoCloseable {
+  /**
+   * How many times the usual lag a helper is allowed. To give one up loses the saving of the whole
+   * block, and after a node's death crowded links often hold one up for a second.
+   */
+  private static final int LAGS = 4;
+
   private final Transport whole;
   private final Map<Replica, TraceConnection> connections = new LinkedHashMap<>();
 
@@ -43,13 +50,18 @@ final class TraceHelpers implements Transport, AutoCloseable {
               dialer,
               helper,
               plan.scheme().tracesOf(helper.index()),
-              plan.group().cellSize(),
+              Folds.PIECE,
               plan.end(helper.index())));
     }
   }
 
   List<Replica> replicas() {
     return new ArrayList<>(connections.keySet());
+  }
+
+  /** Those that have come with a helper's traces since the last call. */
+  byte[] takeFolds(Replica helper) {
+    return Objects.requireNonNull(connections.get(helper)).takeFolds();
   }
 
   /** Asks all at once, and throws unless each agrees in time: it may lag like any helper. */
@@ -118,7 +130,8 @@ final class TraceHelpers implements Transport, AutoCloseable {
 
   @Override
   public Patience patience() {
-    return whole.patience();
+    Patience usual = whole.patience();
+    return new Patience(usual.timeOut(), LAGS * usual.lag(), usual.hedge());
   }
 
   @Override

@@ -10,11 +10,13 @@ import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.stripe.Stripe;
 import io.ecmend.hadoop.transfer.Dialer;
 import io.ecmend.kernel.Kernel;
+import io.ecmend.trace.Folds;
 import io.ecmend.trace.TraceScheme;
 import io.ecmend.trace.Traces;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -122,7 +124,10 @@ public final class TraceReader implements AutoCloseable {
     return scheme.tracesOf(block).lengthFor(plan.storedBytes(stripe.index(), block));
   }
 
-  /** Waits for the stripe's traces. If some do not come, it empties the stripe and gives up. */
+  /**
+   * Waits for the stripe's traces, and computes the lost cell. If some do not come, or the folds
+   * disagree, it empties the stripe and gives up.
+   */
   public Optional<Tally> await(Stripe stripe) throws IOException {
     Optional<String> trouble = convoy.await();
     if (trouble.isPresent()) {
@@ -132,7 +137,14 @@ public final class TraceReader implements AutoCloseable {
     BitSet others = new BitSet();
     scheme.helpers().forEach(others::set);
     long sent = others.stream().mapToLong(block -> sentBytes(stripe, block)).sum();
-    return Optional.of(new Tally(/* decoded= */ true, sent, stripe.reedSolomonBytes(others), 0));
+    long reedSolomonBytes = stripe.reedSolomonBytes(others);
+    long began = System.nanoTime();
+    if (!decode(stripe)) {
+      giveUp(stripe, "its blocks do not agree with each other. Run \"ecmend verify\" on its file");
+      return Optional.empty();
+    }
+    long nanos = System.nanoTime() - began;
+    return Optional.of(new Tally(/* decoded= */ true, sent, reedSolomonBytes, nanos));
   }
 
   private void giveUp(Stripe stripe, String reason) {
@@ -142,12 +154,20 @@ public final class TraceReader implements AutoCloseable {
     stripe.close();
   }
 
-  /** Computes the lost cell. */
-  public void decode(Stripe stripe) {
+  /**
+   * Returns whether the result and all helpers agree. Hadoop's repair seldom reads the last
+   * parities, so old damage may lie there unseen, and must not get into the data.
+   */
+  private boolean decode(Stripe stripe) {
     Cell lost = stripe.part(scheme.lost());
     int groups = Traces.groups(lost.length);
-    scheme.rebuild(kernel, traces(stripe), lost.slice(0, groups * Traces.GROUP), groups);
+    ByteBuffer rebuilt = lost.slice(0, groups * Traces.GROUP).order(ByteOrder.nativeOrder());
+    scheme.rebuild(kernel, traces(stripe), rebuilt, groups);
     lost.hold(0, lost.length);
+    byte[][] folds = new byte[plan.group().blocks()][0];
+    helpers.replicas().forEach(helper -> folds[helper.index()] = helpers.takeFolds(helper));
+    folds[scheme.lost()] = Folds.ofCell(rebuilt);
+    return Folds.agree(plan.group().dataBlocks(), folds);
   }
 
   /** Whether the cell just decoded and the traces satisfy the code. */
@@ -170,7 +190,7 @@ public final class TraceReader implements AutoCloseable {
         .toArray(ByteBuffer[]::new);
   }
 
-  /** Ends every fetch and connection. A stripe that has arrived can still be decoded. */
+  /** Ends every fetch and connection. A stripe that has arrived stays as it is. */
   @Override
   public void close() {
     convoy.close();

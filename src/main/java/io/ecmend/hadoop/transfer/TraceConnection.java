@@ -4,13 +4,14 @@ import io.ecmend.hadoop.fetch.Connection;
 import io.ecmend.hadoop.fetch.Strides;
 import io.ecmend.hadoop.fetch.Strides.Span;
 import io.ecmend.hadoop.stripe.Replica;
+import io.ecmend.trace.Folds;
 import io.ecmend.trace.Traces;
+import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
 import java.nio.channels.ReadableByteChannel;
 import java.util.Arrays;
 import java.util.Objects;
@@ -24,24 +25,29 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The traces of one replica, from its start on, in one answer. To its reader the traces of a cell
- * stand at the offset of that cell. Any thread may close it.
+ * stand at the offset of that cell. Any thread may close it: an encrypted stream frees its buffers
+ * when closed, so a thread that is using the socket does that itself, on its way out.
  */
 public final class TraceConnection implements Connection {
+  private static final int COPIED_BYTES = 8 << 10;
+
   private final Dialer dialer;
   private final Replica replica;
   private final Traces traces;
   private final int piece;
   private final long end;
   private final ByteBuffer head = ByteBuffer.allocate(TraceRequest.PIECE_HEAD);
+  private final ByteArrayOutputStream folds = new ByteArrayOutputStream();
   private final CRC32 crc = new CRC32();
 
   private @Nullable Peer peer;
   private boolean closed;
+  private boolean inUse;
   private boolean claimed;
   private volatile @Nullable IOException failure;
 
   private @Nullable DataChecksum checksum;
-  private @Nullable ReadableByteChannel channel;
+  private boolean begun;
   private int distance;
 
   /** The offset in the block of the piece that comes next, and where its traces go. */
@@ -49,21 +55,31 @@ public final class TraceConnection implements Connection {
 
   private @Nullable ByteBuffer arriving;
 
-  /** Takes the offset in the block at which the traces end. */
-  public TraceConnection(Dialer dialer, Replica replica, Traces traces, int cellSize, long end) {
+  /** Takes the stored bytes behind a piece, and the offset in the block at which they end. */
+  public TraceConnection(Dialer dialer, Replica replica, Traces traces, int piece, long end) {
     this.dialer = dialer;
     this.replica = replica;
     this.traces = traces;
     this.end = end;
-    piece = Math.min(TraceRequest.MAX_PIECE, Integer.lowestOneBit(cellSize));
+    this.piece = piece;
   }
 
   /** Sends the request, and throws unless the helper agrees. It sends no trace before a read. */
   public void open() throws IOException {
+    enter();
+    try {
+      ask();
+    } finally {
+      leave();
+    }
+  }
+
+  private void ask() throws IOException {
     TraceRequest request =
         TraceRequest.of(
             replica.block(), dialer.token(replica), new Span(0, end), piece, traces.masks());
-    Peer opened = adopt(dialer.connect(replica));
+    Peer opened = dialer.connect(replica);
+    peer = opened;
     opened.getOutputStream().write(request.encode());
     opened.getOutputStream().flush();
     DataInputStream in = new DataInputStream(opened.getInputStream());
@@ -91,13 +107,18 @@ public final class TraceConnection implements Connection {
     distance = dialer.distance(replica, opened);
   }
 
-  private synchronized Peer adopt(Peer opened) throws IOException {
+  private synchronized void enter() throws IOException {
     if (closed) {
-      opened.close();
       throw new IOException("the repair has gone on without traces");
     }
-    peer = opened;
-    return opened;
+    inUse = true;
+  }
+
+  private synchronized void leave() {
+    inUse = false;
+    if (closed) {
+      close();
+    }
   }
 
   /** Gives the connection to its one reader. An answer that has broken off is not taken up. */
@@ -119,16 +140,24 @@ public final class TraceConnection implements Connection {
 
   @Override
   public BlockReadStats read(ByteBuffer target) throws IOException {
+    enter();
     try {
       return new BlockReadStats(readOnce(target), /* shortCircuit= */ false, distance);
     } catch (IOException e) {
       failure = e;
       throw e;
+    } finally {
+      leave();
     }
   }
 
   private int readOnce(ByteBuffer target) throws IOException {
-    ReadableByteChannel from = channel != null ? channel : go();
+    Peer from = Objects.requireNonNull(peer);
+    if (!begun) {
+      begun = true;
+      from.getOutputStream().write(TraceRequest.GO);
+      from.getOutputStream().flush();
+    }
     int stored = (int) Math.min(piece, end - at);
     int length = traces.lengthFor(stored);
     if (length == 0 || length > target.remaining()) {
@@ -136,7 +165,7 @@ public final class TraceConnection implements Connection {
     }
     ByteBuffer data = arriving != null ? arriving : target.slice().limit(length);
     arriving = data;
-    if (from.read(head.hasRemaining() ? head : data) < 0) {
+    if (readSome(from, head.hasRemaining() ? head : data) < 0) {
       throw new EOFException(replica + " closed the connection within its answer");
     }
     if (head.position() > 0 && head.get(0) == TraceRequest.CORRUPT) {
@@ -146,11 +175,13 @@ public final class TraceConnection implements Connection {
       return 0;
     }
     crc.reset();
+    crc.update(head.array(), TraceRequest.FOLD_AT, Folds.BYTES);
     crc.update(data.flip());
     if (head.get(0) != TraceRequest.SOUND || head.getInt(1) != (int) crc.getValue()) {
       // No ChecksumException: the replica itself has passed its checksums.
       throw new IOException("the traces at " + at + " were damaged on their way");
     }
+    folds.write(head.array(), TraceRequest.FOLD_AT, Folds.BYTES);
     head.clear();
     arriving = null;
     at += stored;
@@ -158,16 +189,23 @@ public final class TraceConnection implements Connection {
     return length;
   }
 
-  private ReadableByteChannel go() throws IOException {
-    Peer open;
-    synchronized (this) {
-      open = Objects.requireNonNull(peer);
+  /** Hadoop's encrypted stream may fill a slice of an array from the array's start. */
+  private static int readSome(Peer from, ByteBuffer target) throws IOException {
+    ReadableByteChannel channel = from.getInputStreamChannel();
+    if (channel != null && target.isDirect()) {
+      return channel.read(target);
     }
-    open.getOutputStream().write(TraceRequest.GO);
-    open.getOutputStream().flush();
-    ReadableByteChannel own = open.getInputStreamChannel();
-    channel = own != null ? own : Channels.newChannel(open.getInputStream());
-    return channel;
+    byte[] bytes = new byte[Math.min(target.remaining(), COPIED_BYTES)];
+    int count = from.getInputStream().read(bytes);
+    target.put(bytes, 0, Math.max(0, count));
+    return count;
+  }
+
+  /** The folds of the pieces that have been read since the last call. */
+  public byte[] takeFolds() {
+    byte[] taken = folds.toByteArray();
+    folds.reset();
+    return taken;
   }
 
   @Override
@@ -183,9 +221,10 @@ public final class TraceConnection implements Connection {
 
   @Override
   public synchronized void close() {
-    if (!closed) {
-      closed = true;
+    closed = true;
+    if (!inUse) {
       IOUtils.closeStream(peer);
+      peer = null;
     }
   }
 }

@@ -2,6 +2,7 @@ package io.ecmend.hadoop.transfer;
 
 import io.ecmend.hadoop.fetch.Strides;
 import io.ecmend.hadoop.fetch.Strides.Span;
+import io.ecmend.trace.Folds;
 import io.ecmend.trace.Traces;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
@@ -22,8 +23,8 @@ import org.apache.hadoop.security.token.Token;
  * @param piece the stored bytes behind each piece of the answer
  */
 public record TraceRequest(RangeRequest stored, int piece, List<Integer> masks) {
-  /** The second byte, where a range request has its version. */
-  public static final int KIND = 0x81;
+  /** The second byte, where a range request has its version. 0x81 had no folds. */
+  public static final int KIND = 0x83;
 
   /** The most stored bytes behind a piece. */
   public static final int MAX_PIECE = 64 << 10;
@@ -37,8 +38,11 @@ public record TraceRequest(RangeRequest stored, int piece, List<Integer> masks) 
   /** The last byte of an answer whose next piece fails the replica's own checksums. */
   public static final int CORRUPT = 1;
 
-  /** That byte and a CRC32 come before each piece. */
-  public static final int PIECE_HEAD = 1 + Integer.BYTES;
+  /** A piece's fold follows its first byte and the CRC32 of all the rest. */
+  public static final int FOLD_AT = 1 + Integer.BYTES;
+
+  /** Its traces follow the fold. */
+  public static final int PIECE_HEAD = FOLD_AT + Folds.BYTES;
 
   /** The request for a range, which must begin at a multiple of the piece. */
   public static TraceRequest of(

@@ -3,6 +3,8 @@ package io.ecmend.hadoop.transfer;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.mockito.Mockito.mock;
+import static org.mockito.Mockito.never;
+import static org.mockito.Mockito.verify;
 import static org.mockito.Mockito.when;
 
 import io.ecmend.hadoop.fetch.Strides.Span;
@@ -10,6 +12,7 @@ import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.trace.Traces;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
@@ -53,7 +56,7 @@ class TraceRequestTest {
     assertThat(REQUEST.encode())
         .isEqualTo(
             hex(
-                "ec 81 00000033 0001 50 fffffffffffffff0 00000000000003e9 0002 0102 0001 03 0000"
+                "ec 83 00000033 0001 50 fffffffffffffff0 00000000000003e9 0002 0102 0001 03 0000"
                     + TERMS));
     assertThat(parse(REQUEST.encode())).isEqualTo(REQUEST);
   }
@@ -93,8 +96,9 @@ class TraceRequestTest {
     ByteBuffer answer = ByteBuffer.allocate(1000).put(hex("00 02 00000200" + TERMS));
     for (int at = 0; at < traces.length; at += 256) {
       CRC32 crc = new CRC32();
+      crc.update(new byte[64]);
       crc.update(traces, at, 256);
-      answer.put((byte) 0).putInt((int) crc.getValue()).put(traces, at, 256);
+      answer.put((byte) 0).putInt((int) crc.getValue()).put(new byte[64]).put(traces, at, 256);
     }
     byte[] good = Arrays.copyOf(answer.array(), answer.position());
     assertThat(receive(good)).isEqualTo(traces);
@@ -107,19 +111,52 @@ class TraceRequestTest {
     }
   }
 
-  private static byte[] receive(byte[] answer) throws IOException {
+  /** Closing an encrypted stream frees the memory in which a read decrypts. */
+  @Test
+  void aSocketIsNotClosedUnderItsReader() throws IOException {
+    Peer peer = mock(Peer.class);
+    TraceConnection connection = connectionTo(peer);
+    InputStream closedMeanwhile =
+        new InputStream() {
+          private final InputStream header =
+              new ByteArrayInputStream(hex("00 02 00000200" + TERMS));
+
+          @Override
+          public int read() throws IOException {
+            connection.close();
+            verify(peer, never()).close();
+            return header.read();
+          }
+
+          @Override
+          public int read(byte[] into, int offset, int length) throws IOException {
+            into[offset] = (byte) read();
+            return 1;
+          }
+        };
+    when(peer.getInputStream()).thenReturn(closedMeanwhile);
+    connection.open();
+    verify(peer).close();
+    assertThatThrownBy(() -> connection.read(ByteBuffer.allocate(512)))
+        .hasMessageContaining("without traces");
+  }
+
+  private static TraceConnection connectionTo(Peer peer) throws IOException {
     DatanodeID id = new DatanodeID("127.0.0.1", "localhost", "uuid", 1, 2, 3, 4);
     DatanodeInfo node = new DatanodeInfo.DatanodeInfoBuilder().setNodeID(id).build();
     Replica replica = new Replica(0, REQUEST.stored().block(), node);
-    Peer peer = mock(Peer.class);
-    when(peer.getInputStream()).thenReturn(new ByteArrayInputStream(answer));
     when(peer.getOutputStream()).thenReturn(OutputStream.nullOutputStream());
     Dialer dialer = mock(Dialer.class);
     when(dialer.connect(replica)).thenReturn(peer);
     when(dialer.token(replica)).thenReturn(REQUEST.stored().token());
+    return new TraceConnection(dialer, replica, new Traces(REQUEST.masks()), 1024, 1537);
+  }
+
+  private static byte[] receive(byte[] answer) throws IOException {
+    Peer peer = mock(Peer.class);
+    when(peer.getInputStream()).thenReturn(new ByteArrayInputStream(answer));
     ByteBuffer traces = ByteBuffer.allocate(512);
-    try (TraceConnection connection =
-        new TraceConnection(dialer, replica, new Traces(REQUEST.masks()), 3072, 1537)) {
+    try (TraceConnection connection = connectionTo(peer)) {
       connection.open();
       while (traces.hasRemaining()) {
         connection.read(traces);
