@@ -2,7 +2,6 @@ package io.ecmend.bench;
 
 import static java.util.stream.Collectors.joining;
 
-import io.ecmend.bench.Comparison.Operation;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -38,7 +37,7 @@ final class Measurements {
   private Measurements() {}
 
   static Speeds speeds(Comparison row, BitSet lost, int cellLength) throws RunnerException {
-    String method = 
+    String method =
         switch (row.operation()) {
           case ENCODE -> "encode";
           case REPAIR, DECODE -> "decode";
