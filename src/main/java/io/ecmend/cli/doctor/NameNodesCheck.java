@@ -122,9 +122,10 @@ final class NameNodesCheck {
   }
 
   private void checkAll(List<Checkpointer> checkpointers) {
-    boolean anyNamed = checkpointers.stream().anyMatch(found -> !found.guessed());
     for (Checkpointer found : checkpointers) {
-      if (found.guessed() && anyNamed) {
+      if (found.guessed()
+          && checkpointers.stream()
+              .anyMatch(other -> !other.guessed() && other.role().equals(found.role()))) {
         continue;
       }
       String subject = found.role() + " " + found.web().getAuthority();

@@ -30,6 +30,7 @@ final class YarnCheck {
     READY,
     NO_JAR,
     NO_JAR_FOR_TASKS,
+    JAR_FOR_SOME_TASKS,
     SILENT
   }
 
@@ -41,12 +42,13 @@ final class YarnCheck {
     scheme = "HTTPS_ONLY".equalsIgnoreCase(conf.getTrimmed("yarn.http.policy")) ? "https" : "http";
   }
 
-  /** Says nothing on a machine whose configuration names no ResourceManager. */
   void run(Findings findings) throws IOException, InterruptedException {
     List<String> managers = resourceManagers();
     if (managers.isEmpty()) {
+      findings.ok("YARN", "is left out, as this machine's configuration names no ResourceManager");
       return;
     }
+    managers.forEach(manager -> checkResourceManager(manager, findings));
     List<String> nodes = List.of();
     String problem = "the ResourceManager lists none";
     for (int i = 0; i < managers.size() && nodes.isEmpty(); i++) {
@@ -75,6 +77,23 @@ final class YarnCheck {
     byState.forEach((state, named) -> report(state, named, total, findings));
   }
 
+  private void checkResourceManager(String address, Findings findings) {
+    String subject = "ResourceManager " + address;
+    try {
+      if (Jars.pathsIn(jmx.classPath(web(address))).isEmpty()) {
+        findings.fail(
+            subject,
+            "was started without ecmend's jar, and cannot use HDFS under the clients' settings",
+            "put the jar on its class path, and restart it");
+      }
+    } catch (IOException | IllegalArgumentException e) {
+      findings.warn(
+          subject,
+          "was not checked: " + Text.reason(e),
+          "run doctor from a machine that reaches its web port");
+    }
+  }
+
   private static void report(State state, List<String> nodes, int total, Findings findings) {
     String share = Findings.share(nodes, total);
     String harm = ", so jobs fail there once the clients' settings are in place";
@@ -90,6 +109,11 @@ final class YarnCheck {
           findings.fail(
               SUBJECT,
               share + " do not give their tasks the jar" + harm,
+              "set " + ADMIN_ENV + ".CLASSPATH to /opt/ecmend/lib/*, and restart them");
+      case JAR_FOR_SOME_TASKS ->
+          findings.warn(
+              SUBJECT,
+              share + " leave it to each job's class path whether its tasks have the jar",
               "set " + ADMIN_ENV + ".CLASSPATH to /opt/ecmend/lib/*, and restart them");
       case SILENT ->
           findings.warn(
@@ -135,13 +159,16 @@ final class YarnCheck {
       if (jars.isEmpty()) {
         return State.NO_JAR;
       }
-      // Hadoop's own folders are on the class path that a container has by default.
-      boolean given =
-          jobsBringIt
-              || jars.stream().anyMatch(jar -> jar.contains("/share/hadoop/"))
-              || jmx.setting(web, ADMIN_ENV + ".CLASSPATH").contains("ecmend")
-              || jmx.setting(web, ADMIN_ENV).matches("(?s)(.*[,\\s])?CLASSPATH=[^,]*ecmend.*");
-      return given ? State.READY : State.NO_JAR_FOR_TASKS;
+      if (jmx.setting(web, ADMIN_ENV + ".CLASSPATH").contains("ecmend")
+          || jmx.setting(web, ADMIN_ENV).matches("(?s)(.*[,\\s])?CLASSPATH=[^,]*ecmend.*")) {
+        return State.READY;
+      }
+      // Hadoop's own folders are on a container's class path by default. This machine's jobs may
+      // bring the jar too, but others' then fail on a worker that has the clients' settings.
+      boolean some =
+          jars.stream().anyMatch(jar -> jar.contains("/share/hadoop/"))
+              || (jobsBringIt && !jmx.setting(web, "fs.hdfs.impl").contains("ecmend"));
+      return some ? State.JAR_FOR_SOME_TASKS : State.NO_JAR_FOR_TASKS;
     } catch (IOException | IllegalArgumentException e) {
       return State.SILENT;
     }

@@ -147,7 +147,9 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
       Objects.requireNonNull(checksumMemory).withdraw();
       Objects.requireNonNull(ranges).withdraw();
       Objects.requireNonNull(web).withdraw();
-      Objects.requireNonNull(plugins).withdraw();
+      if (plugins != null) {
+        plugins.withdraw();
+      }
       status = null;
     }
   }

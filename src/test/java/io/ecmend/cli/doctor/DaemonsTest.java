@@ -116,19 +116,27 @@ class DaemonsTest {
         nodes.stream().map("{\\\"NodeHTTPAddress\\\":\\\"%s\\\"}"::formatted).toList().toString();
     conf.set("yarn.resourcemanager.ha.rm-ids", "standby,active");
     conf.set(
-        "yarn.resourcemanager.webapp.address.standby", serve(Map.of("Info", "{\"beans\":[]}")));
+        "yarn.resourcemanager.webapp.address.standby",
+        serve(Map.of("Info", "{\"beans\":[]}", "ClassPath", classPath("/a/yarn.jar"))));
     conf.set(
         "yarn.resourcemanager.webapp.address.active",
-        serve(Map.of("Info", "{\"beans\":[{\"LiveNodeManagers\":\"" + listing + "\"}]}")));
+        serve(
+            Map.of(
+                "ClassPath",
+                classPath(JAR),
+                "Info",
+                "{\"beans\":[{\"LiveNodeManagers\":\"" + listing + "\"}]}")));
     try (Jmx jmx = new Jmx(conf)) {
       new YarnCheck(conf, jmx).run(findings);
     }
     assertThat(lines())
         .zipSatisfy(
             List.of(
-                "ok .*2 of 5 give.*",
+                "fail ResourceManager .*was started without.*",
+                "ok .*1 of 5 give.*",
                 "fail .*" + noJar + ". were started without.*",
                 "fail .*" + noTasks + ". do not give.*",
+                "warn .*leave it to each job.*",
                 "warn .*" + silent + ". were not checked"),
             (line, pattern) -> assertThat(line).matches(pattern));
   }
