@@ -127,8 +127,11 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
         internals.orderOf(task, dataNode.getErasureCodingWorker().getXmitWeight());
     Optional<Engine> engine = order.flatMap(o -> engineFor(o.group().policy(), dataNode.getConf()));
     Budget budget = Objects.requireNonNull(memory).budget();
+    RangeService disks = Objects.requireNonNull(ranges);
     return engine.map(
-        ours -> new RepairTask(dataNode, ours, order.orElseThrow(), fetchers, budget));
+        ours ->
+            new RepairTask(
+                dataNode, ours, order.orElseThrow(), fetchers, budget, disks.hasHardDisks()));
   }
 
   private static Optional<Engine> engineFor(ErasureCodingPolicy policy, Configuration conf) {

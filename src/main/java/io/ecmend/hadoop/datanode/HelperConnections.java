@@ -34,7 +34,9 @@ final class HelperConnections implements Transport {
   private long bytesRead;
   private long remoteBytesRead;
 
-  HelperConnections(DataNode dataNode, Executor fetchers, int sources, Targets targets) {
+  /** Takes whether this DataNode has hard disks, as its helpers then probably do. */
+  HelperConnections(
+      DataNode dataNode, Executor fetchers, int sources, Targets targets, boolean hardDisks) {
     this.dataNode = dataNode;
     this.fetchers = fetchers;
     this.targets = targets;
@@ -47,7 +49,8 @@ final class HelperConnections implements Transport {
             .getInt(
                 DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_STRIPED_READ_TIMEOUT_MILLIS_KEY,
                 DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_STRIPED_READ_TIMEOUT_MILLIS_DEFAULT);
-    patience = Patience.of(dataNode.getConf(), timeOut);
+    // After a node's death every hard disk has a queue, and a dearer plan makes them all longer.
+    patience = Patience.of(dataNode.getConf(), timeOut, hardDisks ? 0 : Patience.USUAL_LAG);
   }
 
   @Override

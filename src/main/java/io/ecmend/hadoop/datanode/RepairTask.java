@@ -47,14 +47,20 @@ final class RepairTask {
   private long reedSolomonBytes;
 
   RepairTask(
-      DataNode dataNode, Engine engine, RepairOrder order, Executor fetchers, Budget budget) {
+      DataNode dataNode,
+      Engine engine,
+      RepairOrder order,
+      Executor fetchers,
+      Budget budget,
+      boolean hardDisks) {
     this.dataNode = dataNode;
     this.metrics = dataNode.getMetrics();
     this.engine = engine;
     this.order = order;
     this.group = order.group();
     this.targets = new Targets(dataNode, order);
-    this.helpers = new HelperConnections(dataNode, fetchers, group.replicas().size(), targets);
+    this.helpers =
+        new HelperConnections(dataNode, fetchers, group.replicas().size(), targets, hardDisks);
     validates =
         dataNode
             .getConf()

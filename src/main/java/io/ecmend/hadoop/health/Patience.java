@@ -24,9 +24,14 @@ public record Patience(long timeOut, long lag, long hedge) {
 
   /** With the lag in these settings, and no hedging. */
   public static Patience of(Configuration conf, long timeOut) {
-    long lag = USUAL_LAG;
+    return of(conf, timeOut, USUAL_LAG);
+  }
+
+  /** The same with another default for the lag. */
+  public static Patience of(Configuration conf, long timeOut, long usualLag) {
+    long lag = usualLag;
     try {
-      lag = conf.getTimeDuration(LAG_KEY, USUAL_LAG, TimeUnit.MILLISECONDS);
+      lag = conf.getTimeDuration(LAG_KEY, usualLag, TimeUnit.MILLISECONDS);
     } catch (NumberFormatException e) {
       LOG.error(
           "{} must be a time such as 2s, not {}. Using the default", LAG_KEY, conf.get(LAG_KEY));

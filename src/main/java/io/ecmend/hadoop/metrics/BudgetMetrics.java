@@ -13,6 +13,11 @@ import org.apache.hadoop.metrics2.lib.Interns;
  * @param name the kind of work, and in a DataNode its port, as in {@code Repairs-9866}
  */
 public record BudgetMetrics(String name, Budget budget) implements MetricsSource {
+  /** The source of a DataNode's budget for repairs. Releases 0.1 and 0.2 have none. */
+  public static String ofRepairs(int port) {
+    return "EcmendMemory-Repairs-" + port;
+  }
+
   /** The name of the source, and of its MBean. */
   public String sourceName() {
     return "EcmendMemory-" + name;

@@ -33,6 +33,9 @@ public final class HookStatus implements MetricsSource {
   /** Its gauge of the volumes on SSDs. */
   public static final String SSD_VOLUMES = "SsdVolumes";
 
+  /** Its gauge of the other volumes. */
+  public static final String UNKNOWN_VOLUMES = "UnknownVolumes";
+
   /** How the state begins where the operator has turned the hook off. */
   public static final String OFF = "off";
 

@@ -6,7 +6,7 @@ import java.io.FileDescriptor;
 import java.util.List;
 
 /** Hands Linux the whole batch, so that the drive can take it in the order that suits its head. */
-record AdvisedPrefetch(FileDescriptor file, boolean dropsBehind) implements Prefetch {
+record AdvisedPrefetch(FileDescriptor file) implements Prefetch {
   /** No device takes less in one request. */
   private static final long STEP = 128 << 10;
 
@@ -20,10 +20,9 @@ record AdvisedPrefetch(FileDescriptor file, boolean dropsBehind) implements Pref
     }
   }
 
+  /** With read-ahead off, bytes that are gone would come back in small reads, each with a seek. */
   @Override
-  public void leave(Span span) {
-    if (dropsBehind) {
-      FileAdvice.doneWith(file, span.from(), span.length());
-    }
+  public void remind(List<Span> spans) {
+    announce(spans);
   }
 }

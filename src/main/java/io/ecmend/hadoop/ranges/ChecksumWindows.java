@@ -16,6 +16,7 @@ final class ChecksumWindows implements Closeable {
   private final long length;
   private long announcedTo;
 
+  /** Takes how much of the file is of interest, from its start. */
   ChecksumWindows(Prefetch prefetch, long length) {
     this.prefetch = prefetch;
     this.length = length;

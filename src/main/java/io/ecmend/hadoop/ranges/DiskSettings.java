@@ -6,6 +6,7 @@ import java.nio.file.Paths;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.StorageType;
@@ -17,7 +18,7 @@ final class DiskSettings {
 
   private static final long SSD_GAP = 16 << 10;
   private static final long HDD_GAP = 64 << 10;
-  private static final long BATCH = 16 << 20;
+  private static final long BATCH = 24 << 20;
   private static final long LARGEST_BATCH = 256 << 20;
 
   final long batch;
@@ -28,25 +29,39 @@ final class DiskSettings {
   /** By directory, for all volumes in it and below. Unknown stands for {@code auto}. */
   private final Map<Path, DiskKind> kinds = new HashMap<>();
 
-  /** Throws an {@link IllegalArgumentException} that names a setting which makes no sense. */
-  DiskSettings(Configuration conf) {
+  /**
+   * Throws an {@link IllegalArgumentException} for a gap that is no size.
+   *
+   * @param complaints told of each other slip, which is then ignored
+   */
+  DiskSettings(Configuration conf, Consumer<String> complaints) {
     ssdGap = size(conf, RangeService.GAP_KEY, SSD_GAP, 0, Long.MAX_VALUE, "such as 16k");
     hddGap = size(conf, RangeService.GAP_KEY, HDD_GAP, 0, Long.MAX_VALUE, "such as 16k");
-    batch = size(conf, BATCH_KEY, BATCH, Extents.LONGEST, LARGEST_BATCH, "from 1m to 256m");
+    batch = batch(conf, complaints);
     for (String entry : conf.getTrimmedStrings(KIND_KEY)) {
       int equals = entry.lastIndexOf('=');
       String directory = equals < 0 ? File.separator : entry.substring(0, equals).trim();
       String word = entry.substring(equals + 1).trim().toUpperCase(Locale.ROOT);
       if (!word.matches("AUTO|HDD|SSD") || !directory.startsWith(File.separator)) {
-        throw new IllegalArgumentException(
+        complaints.accept(
             KIND_KEY
                 + " takes auto, hdd or ssd, alone or as in /data/3=hdd, not \""
                 + entry
                 + "\"");
+        continue;
       }
       kinds.put(
           Paths.get(directory).normalize(),
           word.equals("AUTO") ? DiskKind.UNKNOWN : DiskKind.valueOf(word));
+    }
+  }
+
+  private static long batch(Configuration conf, Consumer<String> complaints) {
+    try {
+      return size(conf, BATCH_KEY, BATCH, Extents.LONGEST, LARGEST_BATCH, "from 1m to 256m");
+    } catch (IllegalArgumentException e) {
+      complaints.accept(String.valueOf(e.getMessage()));
+      return BATCH;
     }
   }
 

@@ -46,7 +46,7 @@ record Exchange(
       admit(request, "in ranges");
       try (OpenReplica replica = new OpenReplica(node, request, service)) {
         if (kind == DiskProbe.KIND) {
-          DiskProber.answer(replica, service.volume(replica.volume).drives, streams.out);
+          DiskProber.answer(this, request.block(), replica);
           return false;
         }
         return new RangeSender(this, request, replica).send(arrival.began);

@@ -11,11 +11,11 @@ interface Prefetch extends AutoCloseable {
   /** Starts on spans that ascend, and lie after all earlier ones. */
   void announce(List<Span> spans);
 
+  /** Says that announced spans are now due. Linux may have evicted them while the caller paused. */
+  default void remind(List<Span> spans) {}
+
   /** Returns once a read of the announced bytes before this offset would disturb no batch. */
   default void await(long offset) {}
-
-  /** Says that these bytes will not be read again. */
-  default void leave(Span span) {}
 
   @Override
   default void close() {}

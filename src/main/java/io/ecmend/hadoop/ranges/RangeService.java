@@ -65,13 +65,19 @@ public final class RangeService {
     volumes = all;
     status.gauge(HookStatus.HDD_VOLUMES, () -> all.count(DiskKind.HDD));
     status.gauge(HookStatus.SSD_VOLUMES, () -> all.count(DiskKind.SSD));
-    status.gauge("UnknownVolumes", () -> all.count(DiskKind.UNKNOWN));
+    status.gauge(HookStatus.UNKNOWN_VOLUMES, () -> all.count(DiskKind.UNKNOWN));
     DataNodeInternals internals = new DataNodeInternals(dataNode);
     internals.saslServer.set(dataNode, new Switchboard(internals, this));
   }
 
   Volume volume(FsVolumeSpi volume) {
     return Objects.requireNonNull(volumes).of(volume);
+  }
+
+  /** Whether some volume is known to be on a hard disk. */
+  public boolean hasHardDisks() {
+    Volumes all = volumes;
+    return all != null && all.count(DiskKind.HDD) > 0;
   }
 
   Budget budget() {

@@ -12,6 +12,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.TreeSet;
 import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -48,20 +49,27 @@ final class ThreadedPrefetch implements Prefetch {
 
   private final Path path;
   private final Budget budget;
+  private final Semaphore permits;
   private final Deque<Span> queue = new ArrayDeque<>();
 
   /** Where each span starts that is queued or being read. */
   private final TreeSet<Long> unread = new TreeSet<>();
 
   private int readers;
+  private boolean closed;
 
-  ThreadedPrefetch(Path path, Budget budget) {
+  /** Takes the permits for threads that all requests on the volume share. */
+  ThreadedPrefetch(Path path, Budget budget, Semaphore permits) {
+    this.permits = permits;
     this.path = path;
     this.budget = budget;
   }
 
   @Override
   public synchronized void announce(List<Span> spans) {
+    if (closed) {
+      return;
+    }
     for (Span span : spans) {
       Span last = queue.peekLast();
       // A read that goes on from another would set off Linux's read-ahead.
@@ -76,36 +84,47 @@ final class ThreadedPrefetch implements Prefetch {
       readers++;
     }
     if (readers == 0) {
-      close();
+      forgetAll();
     }
   }
 
   private boolean startReader() {
+    if (!permits.tryAcquire()) {
+      return false;
+    }
     if (!budget.tryTake(BUFFER)) {
+      permits.release();
       return false;
     }
     try {
       THREADS.execute(this::readQueue);
       return true;
     } catch (RuntimeException | OutOfMemoryError noThread) {
+      permits.release();
       budget.give(BUFFER);
       return false;
     }
   }
 
   private void readQueue() {
-    ByteBuffer buffer = BufferPool.takeDirect(BUFFER);
+    ByteBuffer buffer = null;
     try {
+      buffer = BufferPool.takeDirect(BUFFER);
       for (Span span = next(null); span != null; span = next(span)) {
         if (buffer != null) {
           read(span, buffer);
         }
       }
+    } catch (IOException | RuntimeException | Error e) {
+      // The request goes on by itself. A drive should not be made to try a bad sector twice.
+      close();
+      LOG.debug("Failed to read ahead in {}", path, e);
     } finally {
       if (buffer != null) {
         BufferPool.give(buffer);
       }
       budget.give(BUFFER);
+      permits.release();
     }
   }
 
@@ -120,7 +139,7 @@ final class ThreadedPrefetch implements Prefetch {
   }
 
   /** In one call, on a file opened afresh: Linux then sees no pattern, and reads just the span. */
-  private void read(Span span, ByteBuffer buffer) {
+  private void read(Span span, ByteBuffer buffer) throws IOException {
     try (FileChannel channel = FileChannel.open(path)) {
       ByteBuffer[] views = new ByteBuffer[(int) ((span.length() + BUFFER - 1) / BUFFER)];
       for (int i = 0; i < views.length; i++) {
@@ -128,9 +147,6 @@ final class ThreadedPrefetch implements Prefetch {
         views[i].limit((int) Math.min(BUFFER, span.length() - (long) i * BUFFER));
       }
       channel.position(span.from()).read(views);
-    } catch (IOException | RuntimeException | OutOfMemoryError e) {
-      // The request waits until this span is ticked off, whatever has become of it.
-      LOG.debug("Failed to read ahead in {}", path, e);
     }
   }
 
@@ -148,6 +164,11 @@ final class ThreadedPrefetch implements Prefetch {
   /** Reads that have begun end on their own. */
   @Override
   public synchronized void close() {
+    closed = true;
+    forgetAll();
+  }
+
+  private synchronized void forgetAll() {
     queue.clear();
     unread.clear();
     notifyAll();

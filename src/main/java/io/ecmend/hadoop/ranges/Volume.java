@@ -1,6 +1,8 @@
 package io.ecmend.hadoop.ranges;
 
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.ReentrantLock;
 
 /** One of a DataNode's volumes, and the way to read it. Safe for many threads. */
 final class Volume {
@@ -8,14 +10,20 @@ final class Volume {
   static final long HADOOPS_BATCH = 4 << 20;
 
   /**
-   * The requests on one volume share so many full batches. That bounds what they hold of the page
-   * cache, and how long a disk's queue can make anyone wait.
+   * The requests on one volume share so many full batches. A crowd of them then holds about as much
+   * of the page cache, and of the disk's queue, as Hadoop's readers would.
    */
-  private static final int FULL_BATCHES = 4;
+  private static final int FULL_BATCHES = 3;
 
   final DiskKind kind;
   final Drives drives;
   final long gap;
+
+  /** Held while a batch enters the disk's queue. Two that entered together would be interleaved. */
+  final ReentrantLock turn = new ReentrantLock(/* fair= */ true);
+
+  /** For {@link ThreadedPrefetch}, so that a disk that hangs leaves threads for the others. */
+  final Semaphore threads = new Semaphore(64);
 
   private final long batch;
   private final AtomicInteger readers = new AtomicInteger();

@@ -1,5 +1,6 @@
 package io.ecmend.hadoop.datanode;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.mockito.ArgumentMatchers.any;
 import static org.mockito.ArgumentMatchers.anyInt;
@@ -8,6 +9,7 @@ import static org.mockito.Mockito.inOrder;
 import static org.mockito.Mockito.mock;
 import static org.mockito.Mockito.when;
 
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
 import java.net.Socket;
@@ -37,7 +39,8 @@ class HelperConnectionsTest {
     Replica helper =
         new Replica(0, new ExtendedBlock("pool", 1), DFSTestUtil.getLocalDatanodeInfo());
 
-    HelperConnections connections = new HelperConnections(dataNode, Runnable::run, sources, null);
+    HelperConnections connections =
+        new HelperConnections(dataNode, Runnable::run, sources, null, /* hardDisks= */ false);
     assertThatThrownBy(() -> connections.storedChecksum(helper))
         .hasMessageContaining("helper is down");
 
@@ -45,5 +48,20 @@ class HelperConnectionsTest {
     order.verify(socket).setReceiveBufferSize(expectedKib << 10);
     order.verify(socket).connect(any(), anyInt());
     order.verify(socket).close();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"false, , 650", "true, , 0", "true, 2s, 2000"})
+  void onHardDisksOnlyATimeOutEndsTheWaitUnlessTheOperatorSaysSo(
+      boolean hardDisks, String setting, long lag) {
+    Configuration conf = new Configuration(false);
+    if (setting != null) {
+      conf.set(Patience.LAG_KEY, setting);
+    }
+    DataNode dataNode = mock(DataNode.class);
+    when(dataNode.getDnConf()).thenReturn(mock(DNConf.class));
+    when(dataNode.getConf()).thenReturn(conf);
+    assertThat(new HelperConnections(dataNode, Runnable::run, 8, null, hardDisks).patience())
+        .isEqualTo(new Patience(5000, lag, 0));
   }
 }

@@ -32,7 +32,12 @@ class RepairTaskTest {
     Budget budget = new Budget(1 << 20);
     RepairTask task =
         new RepairTask(
-            dataNode, Engine.of(policy, conf).orElseThrow(), order, Runnable::run, budget);
+            dataNode,
+            Engine.of(policy, conf).orElseThrow(),
+            order,
+            Runnable::run,
+            budget,
+            /* hardDisks= */ false);
 
     Future<?> result =
         task.runIn(

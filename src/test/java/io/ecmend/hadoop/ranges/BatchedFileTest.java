@@ -44,10 +44,11 @@ class BatchedFileTest {
   @CsvSource({
     "16, 0, 16 16 16 16",
     "4, 0, 4 8 16 16 16 4",
-    "16, 7, 8 8 8 8 8 8 8 8",
+    "16, 5, 8 8 8 8 8 8 8 8",
     "16, 100, 4 4 4 4 4 4 4 4 4 4 4 4 4 4 4 4"
   })
-  void eachPieceIsAnnouncedInTimeAndInFewVisits(long first, int otherReaders, String sizes) {
+  void eachPieceIsAnnouncedInTimeAndInFewVisits(long first, int otherReaders, String sizes)
+      throws IOException {
     for (int i = 0; i < otherReaders; i++) {
       volume.countReader(/* begins= */ true);
     }
@@ -55,7 +56,9 @@ class BatchedFileTest {
     Strides ranges = new Strides(List.of(new Span(0, MIB / 4)), MIB, 256);
     Extents extents = new Extents(ranges, volume.gap, 512, 256L * MIB);
     FileInputStream unread = new FileInputStream(new FileDescriptor());
-    try (BatchedFile file = new BatchedFile(unread, extents, this::note, volume, first * MIB)) {
+    try (BatchedFile file =
+        new BatchedFile(
+            unread, extents, this::note, volume, first * MIB, /* dropsBehind= */ false)) {
       for (Pieces pieces = new Pieces(ranges, 512, 100 << 10, 256L * MIB); pieces.hasNext(); ) {
         Span piece = pieces.next();
         file.prepare(piece);
@@ -65,6 +68,29 @@ class BatchedFileTest {
     assertThat(batches.stream().flatMap(List::stream)).containsExactlyElementsOf(ranges);
     assertThat(batches).map(batch -> "" + batch.size() / 4).containsExactly(sizes.split(" "));
     assertThat(volume.batch()).isEqualTo(before);
+  }
+
+  @Test
+  void whatLinuxMayHaveEvictedIsAskedForAgainInHadoopsSteps() throws IOException {
+    Prefetch reminders =
+        new Prefetch() {
+          @Override
+          public void announce(List<Span> spans) {}
+
+          @Override
+          public void remind(List<Span> spans) {
+            note(spans);
+          }
+        };
+    Strides ranges = new Strides(List.of(new Span(0, MIB)), 4 * MIB, 16);
+    Extents extents = new Extents(ranges, volume.gap, 512, 64L * MIB);
+    FileInputStream unread = new FileInputStream(new FileDescriptor());
+    try (BatchedFile file =
+        new BatchedFile(unread, extents, reminders, volume, 16L * MIB, /* dropsBehind= */ false)) {
+      ranges.forEach(file::prepare);
+    }
+    assertThat(batches).hasSize(4);
+    assertThat(batches.stream().flatMap(List::stream)).containsExactlyElementsOf(ranges);
   }
 
   @Test
@@ -90,6 +116,7 @@ class BatchedFileTest {
       FileAdvice.doneWith(out.getFD(), 0, 0);
     }
     Strides ranges = new Strides(List.of(new Span(1000, 1_400_000)), 2 * MIB, 12);
+    int permits = volume.threads.availablePermits();
     Budget budget = new Budget(way.equals("no memory") ? 1 : 3 * ThreadedPrefetch.BUFFER);
     try (FileInputStream in = new FileInputStream(path.toFile());
         SparseFile file =
@@ -97,11 +124,12 @@ class BatchedFileTest {
                 in,
                 new Extents(ranges, volume.gap, 512, bytes.length),
                 way.equals("advice")
-                    ? new AdvisedPrefetch(in.getFD(), /* dropsBehind= */ false)
+                    ? new AdvisedPrefetch(in.getFD())
                     : new ThreadedPrefetch(
-                        way.equals("no file") ? folder.resolve("x") : path, budget),
+                        way.equals("no file") ? folder.resolve("x") : path, budget, volume.threads),
                 volume,
-                16 * MIB)) {
+                16 * MIB,
+                /* dropsBehind= */ true)) {
       Span last = ranges.span(11);
       assumeTrue(!isCached(in, last), "this file system keeps its files in memory");
       file.prepare(new Pieces(ranges, 512, 512 << 10, bytes.length).next());
@@ -115,8 +143,9 @@ class BatchedFileTest {
         file.read(piece, read, 0);
         assertThat(read).isEqualTo(Arrays.copyOfRange(bytes, (int) piece.from(), (int) piece.to()));
       }
+      assertThat(isCached(in, ranges.span(5))).as("kept behind").isFalse();
     }
-    while (budget.used() > 0) {
+    while (budget.used() > 0 || volume.threads.availablePermits() < permits) {
       Thread.sleep(5);
     }
     assertThat(budget.peak()).isLessThanOrEqualTo(budget.limit());

@@ -6,8 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.StorageType;
+import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -98,17 +102,30 @@ class DiskKindTest {
     "disk-kind, data=hdd",
     "batch, 16",
     "batch, 1t",
-    "batch, big",
-    "read-through, -1"
+    "batch, big"
   })
-  void aSettingThatMakesNoSenseIsNamed(String key, String value) {
-    assertThatThrownBy(() -> settings("ecmend.range-service." + key, value))
-        .hasMessageContainingAll(key, '"' + value + '"');
+  void aSlipIsNamedAndIgnored(String key, String value) {
+    List<String> complaints = new ArrayList<>();
+    DiskSettings settings = settings("ecmend.range-service." + key, value, complaints::add);
+    assertThat(complaints).singleElement().asString().contains(key, '"' + value + '"');
+    assertThat(settings.batch).isEqualTo(24 << 20);
+    assertThat(settings.kindOf(Path.of("/data"), StorageType.DISK, () -> DiskKind.SSD))
+        .isEqualTo(DiskKind.SSD);
+  }
+
+  @Test
+  void aGapThatIsNoSizeIsRefused() {
+    assertThatThrownBy(() -> settings(RangeService.GAP_KEY, "-1"))
+        .hasMessageContaining("such as 16k");
   }
 
   static DiskSettings settings(String key, String value) {
+    return settings(key, value, Assertions::fail);
+  }
+
+  private static DiskSettings settings(String key, String value, Consumer<String> complaints) {
     Configuration conf = new Configuration(false);
     conf.set(key, value);
-    return new DiskSettings(conf);
+    return new DiskSettings(conf, complaints);
   }
 }
