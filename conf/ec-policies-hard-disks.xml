@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- One policy for each of Hadoop's shapes on hard disks, for the addPolicies command of "hdfs ec". -->
+<!-- Once no client or DataNode has ecmend 0.2: the policies for hard disks, for the addPolicies command of "hdfs ec". -->
 <configuration>
   <layoutversion>1</layoutversion>
   <schemas>

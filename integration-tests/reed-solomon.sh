@@ -93,7 +93,7 @@ mixed() {
 }
 
 measure() {
-  local bench=(ecmend bench repair --policy "$policy" --repeats "${REPEATS:-5}" --block-size "${block_mib}m")
+  local bench=(ecmend bench repair --cached --policy "$policy" --repeats "${REPEATS:-5}" --block-size "${block_mib}m")
   [[ $1 == mixed || -f $CLUSTER_DIR/netns ]] || fail "$1 needs capped links, and so root, ip and tc"
   case $1-$2 in
   block-*-stock) driver warm-up 4 1 && "$cluster" "${bench[@]}" --json >"$out/stock.json" ;;

@@ -35,7 +35,7 @@ all=(block-6 block-10 any-6 any-10 loopback-6 loopback-10 cold-6 cold-10 node-6 
 
 # Sets what a row measures, and on what cluster. One DataNode more than a group is enough.
 define() {
-  local coder=rs_ecmend_native
+  local coder=rs_ecmend_native cold=(--disks 4096 --set ecmend.range-service.disk-kind=ssd)
   options=() rate=1gbit repeats=6 block_mib=128 nodes=10 lose=data
   case $1 in
   block-6) nodes=11 policies=RS-6-3,HASHTAG9-6-3,PIGGYBACK-6-3,PYRAMID-6-4,LESS3-6-3 ;;
@@ -44,8 +44,8 @@ define() {
   any-10) lose=all repeats=14 nodes=15 policies=RS-10-4,LESS4-10-4,CLAY64-10-4 ;;
   loopback-6) rate=none policies=RS-6-3,HASHTAG9-6-3,CLAY27-6-3 ;;
   loopback-10) rate=none nodes=15 policies=RS-10-4,LESS4-10-4,CLAY64-10-4 ;;
-  cold-6) rate=none block_mib=64 policies=HASHTAG9-6-3,CLAY27-6-3 options=(--disks 4096) ;;
-  cold-10) rate=none nodes=15 block_mib=64 policies=LESS4-10-4,CLAY64-10-4 options=(--disks 4096) ;;
+  cold-6) rate=none block_mib=64 policies=HASHTAG9-6-3,CLAY27-6-3 options=("${cold[@]}") ;;
+  cold-10) rate=none nodes=15 block_mib=64 policies=LESS4-10-4,CLAY64-10-4 options=("${cold[@]}") ;;
   # A node holds one block of each index: at 128 MiB, more than the page cache would hold.
   node-6) block_mib=64 policies=RS-6-3,HASHTAG9-6-3,CLAY27-6-3 ;;
   node-10) nodes=15 block_mib=64 policies=RS-10-4,LESS4-10-4,CLAY64-10-4 ;;
@@ -76,7 +76,7 @@ driver() {
 
 one_block() {
   ecmend bench repair --policy "$policies" --repeats "$repeats" --block-size "${block_mib}m" \
-    --lose "$lose" --html "$out/repair.html"
+    --lose "$lose" --cached --html "$out/repair.html"
 }
 
 # The inner part of a row, run as the cluster's client.

@@ -7,8 +7,10 @@ import io.ecmend.cli.Run;
 import io.ecmend.cli.common.Exit;
 import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.Release;
+import io.ecmend.kernel.FileAdvice;
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -75,6 +77,15 @@ class BenchIT {
     assertThat(results.at("/1/trafficRatio").asDouble()).isBetween(0.44, 0.455);
     assertThat(results.findValuesAsText("disturbed")).containsExactly("false", "false");
     assertThat(results.findValuesAsText("block")).containsExactly("6", "6");
+    if (FileAdvice.isAvailable()
+        && Files.getFileStore(new File("target").toPath()).type().matches("ext4|xfs")) {
+      for (JsonNode result : results) {
+        JsonNode repair = result.at("/runs/0");
+        assertThat(repair.get("diskBytes").asLong())
+            .as("%s", repair)
+            .isGreaterThanOrEqualTo(repair.get("bytesFetched").asLong());
+      }
+    }
     assertThat(page).content().contains("CLAY27-6-3-1024k", "0.45 of RS");
   }
 

@@ -22,6 +22,7 @@ class DoctorIT {
     assertThat(run.out())
         .contains("gives repairs their busy helpers", "17 of 17 run the range service")
         .contains("NameNode: knows all", "HASHTAG9-6-3-1024k: needs 3 racks")
+        .contains("12 are on hard disks, 5 on SSDs", "HASHTAG9-6-3-1024k: is a poor match")
         .containsPattern("17 of 17 run ecmend|uses the slower Java kernel")
         .doesNotContain("FAIL  DataNode", "FAIL  This client", "FAIL  NameNode");
   }

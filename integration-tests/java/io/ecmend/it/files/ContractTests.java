@@ -2,6 +2,7 @@ package io.ecmend.it.files;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ecmend.catalog.Policy;
 import io.ecmend.hadoop.client.EcmendFileSystem;
 import io.ecmend.it.fixture.Cluster;
 import java.io.IOException;
@@ -12,6 +13,7 @@ import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FSDataOutputStreamBuilder;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.FilterFileSystem;
+import org.apache.hadoop.fs.LeaseRecoverable;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.contract.AbstractContractAppendTest;
 import org.apache.hadoop.fs.contract.AbstractContractConcatTest;
@@ -29,6 +31,7 @@ import org.apache.hadoop.fs.contract.AbstractContractUnbufferTest;
 import org.apache.hadoop.fs.contract.AbstractContractVectoredReadTest;
 import org.apache.hadoop.fs.contract.AbstractFSContract;
 import org.apache.hadoop.fs.contract.ContractOptions;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.util.Progressable;
 import org.junit.jupiter.api.Nested;
@@ -38,6 +41,9 @@ import org.junit.jupiter.api.Test;
 /** Hadoop's file system contract, through our file system and under one of our policies. */
 @Tag("contract")
 abstract class ContractTests {
+  /** A shipped policy to run under in place of the usual one. */
+  private static final String SHIPPED = System.getProperty("contract.policy");
+
   /** What HDFS claims, but for flushing and syncing, which no striped stream does. */
   private static final List<String> TRAITS =
       List.of(
@@ -61,7 +67,65 @@ abstract class ContractTests {
 
   /** The contract's tests ask for blocks of 1 KiB. Two sub-packets fit a cell of that size. */
   static String policy() throws IOException {
-    return Cluster.shared().addPolicy("piggyback", 6, 3, 1024);
+    return SHIPPED != null ? SHIPPED : Cluster.shared().addPolicy("piggyback", 6, 3, 1024);
+  }
+
+  /** Gives every file a block size that suits the cells of any shipped policy. */
+  private static final class LongBlocks extends FilterFileSystem implements LeaseRecoverable {
+    private static final int SIZE = 2 * Policy.LONG_CELL_SIZE;
+    private static final DistributedFileSystem CLIENT = client();
+
+    LongBlocks() {
+      super(CLIENT);
+      setConf(CLIENT.getConf());
+    }
+
+    private static DistributedFileSystem client() {
+      try {
+        return Cluster.shared().client("dfs.blocksize", "" + SIZE);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+
+    @Override
+    public FSDataOutputStream create(
+        Path path,
+        FsPermission permission,
+        boolean overwrite,
+        int buffer,
+        short replicas,
+        long blockSize,
+        Progressable progress)
+        throws IOException {
+      return fs.create(path, permission, overwrite, buffer, replicas, SIZE, progress);
+    }
+
+    @Override
+    public FSDataOutputStreamBuilder<?, ?> createFile(Path path) {
+      return fs.createFile(path);
+    }
+
+    @Override
+    public FSDataOutputStreamBuilder<?, ?> appendFile(Path path) {
+      return CLIENT.appendFile(path).newBlock();
+    }
+
+    @Override
+    public FSDataOutputStream append(Path path, int size, Progressable progress)
+        throws IOException {
+      return appendFile(path).build();
+    }
+
+    @Override
+    public boolean recoverLease(Path path) throws IOException {
+      return CLIENT.recoverLease(path);
+    }
+
+    @Override
+    public boolean isFileClosed(Path path) throws IOException {
+      return CLIENT.isFileClosed(path);
+    }
   }
 
   @Test
@@ -106,6 +170,9 @@ abstract class ContractTests {
 
       @Override
       public FileSystem getTestFileSystem() {
+        if (SHIPPED != null) {
+          return new LongBlocks();
+        }
         return appends ? new Appending(cluster.fs) : cluster.fs;
       }
 

@@ -164,6 +164,34 @@ class ConvertIT {
   }
 
   @Test
+  void filesThatLongCellsWouldBloatStayAsTheyAre() throws Exception {
+    String policy = "LESS3-6-3-4096k";
+    fs.enableErasureCodingPolicy(policy);
+    Path small = write(fs, new Path(tree, "small"), 5 * MIB);
+    Path large = write(fs, new Path(tree, "large"), 7 * MIB);
+    fs.setErasureCodingPolicy(tree, RS);
+    Path striped = write(fs, new Path(tree, "striped"), 7 * MIB);
+    Path whole = write(fs, new Path(tree, "whole"), 24 * MIB);
+    byte[] bytes = Trees.read(fs, whole);
+    JsonNode usage = ecmend(cluster, "usage", tree, "--policy", policy, "--json").json();
+    assertThat(usage.get("smallFiles").asInt()).isEqualTo(2);
+
+    fs.disableErasureCodingPolicy("LESS3-6-3-1024k");
+    assertThat(convert("less3-6-3").err()).contains("but " + policy + " is; give that whole name");
+    assertThat(convert(policy).exit()).isEqualTo(Exit.OK);
+    assertThat(
+            List.of(
+                policyOf(fs, small),
+                policyOf(fs, large),
+                policyOf(fs, striped),
+                policyOf(fs, whole)))
+        .containsExactly("replicate", policy, RS, policy);
+    assertThat(Arrays.mismatch(Trees.read(fs, whole), bytes)).isEqualTo(-1);
+    assertThat(usage.at("/after/stored").asLong())
+        .isEqualTo(fs.getContentSummary(tree).getSpaceConsumed());
+  }
+
+  @Test
   void twoRunsAtOnceDoNoHarm() throws Exception {
     for (int i = 0; i < 12; i++) {
       write(fs, new Path(tree, "file" + i), 1000 + i);

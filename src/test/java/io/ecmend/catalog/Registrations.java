@@ -45,7 +45,9 @@ public final class Registrations {
         Path.of("conf/ec-policies-recommended.xml"),
         policies("One policy for each of Hadoop's shapes", Codecs.recommended()),
         Path.of("conf/ec-policies-hard-disks.xml"),
-        policies("One policy for each of Hadoop's shapes on hard disks", Codecs.forHardDisks()));
+        policies(
+            "Once no client or DataNode has ecmend 0.2: the policies for hard disks",
+            Codecs.forHardDisks()));
   }
 
   private static <T> String each(List<T> items, Function<T, String> text) {

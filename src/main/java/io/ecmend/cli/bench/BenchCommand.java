@@ -49,6 +49,8 @@ public final class BenchCommand implements Command {
       new Option("--dir", "PATH", "where in HDFS to write (default: /tmp, your home, or else /)");
   private static final Option STOCK =
       new Option("--stock", "FILE", "compare with this earlier --json of Hadoop's own repair");
+  private static final Option CACHED =
+      new Option("--cached", "", "leave the blocks in the page cache, and measure no disks");
   private static final Option HTML = new Option("--html", "FILE", "also write a page with charts");
 
   @Override
@@ -56,14 +58,14 @@ public final class BenchCommand implements Command {
     return new Syntax(
         "bench",
         "repair",
-        "measure repair time and traffic on a running cluster",
+        "measure repair time, traffic and disk time on a running cluster",
         """
         Writes a scratch file of one block group under each policy and under Reed-Solomon, reports
         its blocks bad one at a time, and measures how HDFS rebuilds them. It touches no other
         data, and removes its files, also when interrupted. Run it as the HDFS superuser, from a
         machine that reaches the DataNodes' web ports.
         """,
-        List.of(POLICY, LOSE, REPEATS, BLOCK_SIZE, DIR, STOCK, HTML, Syntax.JSON),
+        List.of(POLICY, LOSE, REPEATS, BLOCK_SIZE, DIR, CACHED, STOCK, HTML, Syntax.JSON),
         /* usesCluster= */ true,
         "ecmend bench repair --policy hashtag9-6-3,clay27-6-3 --lose all --html repair.html");
   }
@@ -103,7 +105,7 @@ public final class BenchCommand implements Command {
       try (Scratch scratch = new Scratch(fs, parent(arguments, fs), console)) {
         console.progress("Scratch files go to " + scratch.directory());
         Wait wait = new Wait(console, Duration.ofMinutes(15));
-        RepairBench bench = new RepairBench(fs, jmx, scratch, wait, nodes);
+        RepairBench bench = new RepairBench(fs, jmx, scratch, wait, nodes, arguments.has(CACHED));
         for (Lineup.Entry entry : entries) {
           String name = entry.policy().getName();
           String baseline = entry.baseline().getName();
@@ -184,7 +186,7 @@ public final class BenchCommand implements Command {
       console.json(report);
       return;
     }
-    Table table = new Table("lrrrrrrr");
+    Table table = new Table("lrrrrrrrrr");
     report.rows().forEach(row -> table.row(row.toArray()));
     console.table(table);
     console.line("");

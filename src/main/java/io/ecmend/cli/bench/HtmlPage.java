@@ -58,6 +58,15 @@ final class HtmlPage {
         result -> (double) result.bytesServed(),
         run -> (double) run.bytesServed(),
         result -> Text.bytes(result.bytesServed()) + ratio(result, result.trafficRatio()));
+    if (report.policies().stream().allMatch(result -> result.diskRatio() != null)) {
+      chart(
+          "Disk time: how long the helpers' disks were busy",
+          result -> Objects.requireNonNull(result.diskSeconds()),
+          run -> Objects.requireNonNull(run.diskSeconds()),
+          result ->
+              "%.2f s".formatted(Objects.requireNonNull(result.diskSeconds()))
+                  + ratio(result, Objects.requireNonNull(result.diskRatio())));
+    }
     table();
     report.notes().forEach(note -> html.append("<p class=\"note\">" + escape(note) + "</p>\n"));
     html.append("</html>\n");

@@ -1,5 +1,6 @@
 package io.ecmend.cli.bench;
 
+import io.ecmend.catalog.Policy;
 import io.ecmend.cli.common.Failure;
 import io.ecmend.cli.common.Policies;
 import java.util.Collection;
@@ -42,17 +43,31 @@ final class Lineup {
     return byBaseline.values().stream().flatMap(entries -> entries.values().stream()).toList();
   }
 
-  /** Reed-Solomon reads k blocks whatever its m, so any with the same k and cells will do. */
+  /**
+   * Reed-Solomon reads k blocks whatever its m, so any with the same k, and the same or the usual
+   * cells, will do.
+   */
   private ErasureCodingPolicy baseline(ErasureCodingPolicy policy) {
     ErasureCodingPolicy twin = Policies.reedSolomonLike(policy);
+    ErasureCodingPolicy usual =
+        Policies.of(
+            twin.getCodecName(),
+            twin.getNumDataUnits(),
+            twin.getNumParityUnits(),
+            Policy.CELL_SIZE);
     ErasureCodingPolicy best =
         known.stream()
-            .filter(info -> !info.isRemoved() && readsAsMuch(info.getPolicy(), twin))
+            .filter(
+                info ->
+                    !info.isRemoved()
+                        && (readsAsMuch(info.getPolicy(), twin)
+                            || readsAsMuch(info.getPolicy(), usual)))
             .min(
                 Comparator.comparing((ErasureCodingPolicyInfo info) -> !info.isEnabled())
-                    .thenComparing(info -> !info.getPolicy().getName().equals(twin.getName())))
+                    .thenComparing(info -> !info.getPolicy().getName().equals(twin.getName()))
+                    .thenComparing(info -> !info.getPolicy().getName().equals(usual.getName())))
             .map(ErasureCodingPolicyInfo::getPolicy)
-            .orElse(twin);
+            .orElse(usual);
     requireEnabled(best, ", which " + policy.getName() + " is compared with,");
     return best;
   }

@@ -29,9 +29,16 @@ final class RepairBench {
   private final Scratch scratch;
   private final Wait wait;
   private final List<DatanodeInfo> nodes;
+  private final boolean cached;
 
   RepairBench(
-      DistributedFileSystem fs, Jmx jmx, Scratch scratch, Wait wait, List<DatanodeInfo> nodes) {
+      DistributedFileSystem fs,
+      Jmx jmx,
+      Scratch scratch,
+      Wait wait,
+      List<DatanodeInfo> nodes,
+      boolean cached) {
+    this.cached = cached;
     this.fs = fs;
     this.jmx = jmx;
     this.scratch = scratch;
@@ -53,11 +60,17 @@ final class RepairBench {
       wait.until("the blocks of " + file, () -> Hdfs.isWhole(fs, file));
       List<Replica> helpers = Hdfs.groups(fs, file).get(0).replicas();
       List<Replica> bad = replicas(file, block);
+      DiskClock clock =
+          cached
+              ? null
+              : new DiskClock(fs, file, helpers.stream().filter(r -> !bad.contains(r)).toList());
       Hdfs.reportBad(fs, bad);
       double seconds =
           wait.until(
               "HDFS to rebuild block " + block + " of " + file,
               () -> !replicas(file, block).isEmpty());
+      DiskClock.Work disks =
+          clock == null ? DiskClock.Work.unknown("--cached was given") : clock.stop();
       DatanodeInfo rebuilder = replicas(file, block).get(0).node();
       Counters after = before.afterDeletion(jmx, bad, wait);
       Run run =
@@ -65,7 +78,8 @@ final class RepairBench {
               block,
               seconds,
               after.since(before, helpers.stream().map(Replica::node).distinct().toList()),
-              after.since(before, List.of(rebuilder)));
+              after.since(before, List.of(rebuilder)),
+              disks);
       console.progress(
           "%s: repair %d of %d took %.2f s and %s"
               .formatted(
@@ -94,7 +108,12 @@ final class RepairBench {
   }
 
   private static Run run(
-      int block, double seconds, Counters.Values helpers, Counters.Values rebuilder) {
+      int block,
+      double seconds,
+      Counters.Values helpers,
+      Counters.Values rebuilder,
+      DiskClock.Work disks) {
+    String unknown = disks.ifCold(rebuilder.bytesFetched()).unknown();
     // The timers count whole milliseconds, and a ratio needs a time above zero.
     double repairSeconds = Math.max(1, rebuilder.repairMillis()) / 1000.0;
     return new Run(
@@ -104,6 +123,9 @@ final class RepairBench {
         repairSeconds,
         Math.max(0, Math.round((seconds - repairSeconds) * 1000)) / 1000.0,
         rebuilder.repairs() != 1
-            || (double) helpers.bytesServed() > UNDISTURBED * (double) rebuilder.bytesFetched());
+            || (double) helpers.bytesServed() > UNDISTURBED * (double) rebuilder.bytesFetched(),
+        unknown == null ? disks.seconds() : null,
+        unknown == null ? disks.bytes() : null,
+        unknown);
   }
 }

@@ -5,7 +5,9 @@ import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.ToDoubleFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The result of {@code bench repair}. Its components are the JSON fields.
@@ -30,6 +32,9 @@ record Report(
    * @param repairSeconds by the rebuilding DataNode's own timers
    * @param delaySeconds the rest of the time from the report until the NameNode listed the block
    * @param disturbed whether other reads or repairs went into these figures
+   * @param diskSeconds how long the helpers' disks were busy, added up; null if that is not known
+   * @param diskBytes what those disks read meanwhile; null likewise
+   * @param noDiskTime why it is not known; null if it is
    */
   record Run(
       int block,
@@ -37,12 +42,16 @@ record Report(
       long bytesFetched,
       double repairSeconds,
       double delaySeconds,
-      boolean disturbed) {}
+      boolean disturbed,
+      @Nullable Double diskSeconds,
+      @Nullable Long diskBytes,
+      @Nullable String noDiskTime) {}
 
   /**
    * The medians of a policy's runs, or their means if data and parity are mixed.
    *
-   * @param baseline the Reed-Solomon policy that the two ratios refer to
+   * @param baseline the Reed-Solomon policy that the ratios refer to
+   * @param diskSeconds null unless it is known for every run
    */
   record Result(
       String policy,
@@ -52,11 +61,15 @@ record Report(
       double delaySeconds,
       double trafficRatio,
       double timeRatio,
+      @Nullable Double diskSeconds,
+      @Nullable Double diskRatio,
       List<Run> runs) {
 
     static Result of(
         String policy, List<Run> runs, String baseline, List<Run> baselineRuns, Losses lose) {
       ToDoubleFunction<Run> served = run -> (double) run.bytesServed();
+      Double disk = diskSeconds(runs, lose);
+      Double baselineDisk = diskSeconds(baselineRuns, lose);
       return new Result(
           policy,
           baseline,
@@ -65,7 +78,15 @@ record Report(
           typical(runs, lose, Run::delaySeconds),
           typical(runs, lose, served) / typical(baselineRuns, lose, served),
           typical(runs, lose, Run::repairSeconds) / typical(baselineRuns, lose, Run::repairSeconds),
+          disk,
+          disk == null || baselineDisk == null ? null : disk / baselineDisk,
           runs);
+    }
+
+    private static @Nullable Double diskSeconds(List<Run> runs, Losses lose) {
+      return runs.stream().allMatch(run -> run.diskSeconds() != null)
+          ? typical(runs, lose, run -> Objects.requireNonNull(run.diskSeconds()))
+          : null;
     }
 
     private static double typical(List<Run> runs, Losses lose, ToDoubleFunction<Run> figure) {
@@ -83,7 +104,16 @@ record Report(
     List<List<String>> rows = new ArrayList<>();
     rows.add(
         List.of(
-            "Policy", "Served", "In blocks", "vs RS", "Repair", "Range", "vs RS", "Scheduling"));
+            "Policy",
+            "Served",
+            "In blocks",
+            "vs RS",
+            "Repair",
+            "Range",
+            "vs RS",
+            "Scheduling",
+            "Disks busy",
+            "vs RS"));
     for (Result result : policies) {
       DoubleSummaryStatistics times =
           result.runs.stream().mapToDouble(Run::repairSeconds).summaryStatistics();
@@ -96,7 +126,9 @@ record Report(
               "%.2f s".formatted(result.repairSeconds),
               "%.2f-%.2f s".formatted(times.getMin(), times.getMax()),
               "%.2f".formatted(result.timeRatio),
-              "%.1f s".formatted(result.delaySeconds)));
+              "%.1f s".formatted(result.delaySeconds),
+              result.diskSeconds == null ? "-" : "%.2f s".formatted(result.diskSeconds),
+              result.diskRatio == null ? "-" : "%.2f".formatted(result.diskRatio)));
     }
     return rows;
   }
@@ -124,6 +156,16 @@ record Report(
                       ? "The ratios refer to the earlier run under \"stock\"."
                       : "To compare with Hadoop's own, give --stock an earlier run."));
     }
+    if (policies.stream().anyMatch(result -> result.diskSeconds != null)) {
+      notes.add(
+          "Disks busy is Linux's count for the helpers' disks together, any other work included.");
+    }
+    policies.stream()
+        .flatMap(result -> result.runs.stream())
+        .map(Run::noDiskTime)
+        .filter(Objects::nonNull)
+        .findFirst()
+        .ifPresent(why -> notes.add("Disk time is missing: " + why + "."));
     for (Result result : policies) {
       long disturbed = result.runs.stream().filter(Run::disturbed).count();
       if (disturbed > 0) {

@@ -71,12 +71,16 @@ final class StockReport {
     if (run.path("bytesServed").asLong() <= 0 || run.path("repairSeconds").asDouble() <= 0) {
       throw notAReport();
     }
+    boolean hasDisks = run.path("diskSeconds").asDouble() > 0;
     return new Report.Run(
         run.path("block").asInt(),
         run.path("bytesServed").asLong(),
         run.path("bytesFetched").asLong(),
         run.path("repairSeconds").asDouble(),
         run.path("delaySeconds").asDouble(),
-        run.path("disturbed").asBoolean());
+        run.path("disturbed").asBoolean(),
+        hasDisks ? run.path("diskSeconds").asDouble() : null,
+        hasDisks ? run.path("diskBytes").asLong() : null,
+        hasDisks ? null : file + " has none");
   }
 }

@@ -32,6 +32,7 @@ public final class CompareCommand implements Command {
       double repairCost,
       double repairRanges,
       double shortReadCost,
+      double modelledDiskTime,
       @Nullable TraceCost traces) {}
 
   record Comparison(List<Row> policies) {}
@@ -66,11 +67,11 @@ public final class CompareCommand implements Command {
       console.json(new Comparison(rows));
       return Exit.OK;
     }
-    Table table = new Table("lrrrrrrrrrr");
-    table.row("", "", "", "Any", "Data", "", "Any", "", "", "Short", "");
+    Table table = new Table("lrrrrrrrrrrr");
+    table.row("", "", "", "Any", "Data", "", "Any", "", "Disk time", "", "Short", "");
     table.row(
-        "Policy", "Nodes", "Storage", "losses", "block", "vs RS", "block", "vs RS", "Ranges",
-        "read", "vs RS");
+        "Policy", "Nodes", "Storage", "losses", "block", "vs RS", "block", "vs RS", "vs RS",
+        "Ranges", "read", "vs RS");
     for (int i = 0; i < rows.size(); i++) {
       Row row = rows.get(i);
       int reedSolomonCost = policies.get(i).getNumDataUnits();
@@ -83,6 +84,7 @@ public final class CompareCommand implements Command {
           "%.0f%%".formatted(100 * row.dataRepairCost / reedSolomonCost),
           "%.2f".formatted(row.repairCost),
           "%.0f%%".formatted(100 * row.repairCost / reedSolomonCost),
+          "%.0f%%".formatted(100 * row.modelledDiskTime),
           "%.1f".formatted(row.repairRanges),
           "%.1f".formatted(row.shortReadCost),
           "%.0f%%".formatted(100 * row.shortReadCost / reedSolomonCost));
@@ -97,6 +99,7 @@ public final class CompareCommand implements Command {
             "%.0f%%".formatted(100 * traces.dataRepairCost() / reedSolomonCost),
             "%.2f".formatted(traces.repairCost()),
             "%.0f%%".formatted(100 * traces.repairCost() / reedSolomonCost),
+            "",
             "%.1f".formatted((double) traces.diskCost()),
             "",
             "");
@@ -107,6 +110,7 @@ public final class CompareCommand implements Command {
     console.line("Any losses: how many lost blocks a group always survives.");
     console.line("Data block, any block: the blocks read to rebuild one, on average.");
     console.line("  A cluster adds checksums, and the end of each cell that fills no sub-packet.");
+    console.line("Disk time: how long busy hard disks work for any block. Modelled, not measured.");
     console.line("Ranges: the contiguous reads for each stripe, over all helpers and blocks.");
     console.line("Short read: the bytes fetched for each byte of a few KiB from a lost block.");
     if (rows.stream().anyMatch(row -> row.traces != null)) {
@@ -141,6 +145,7 @@ public final class CompareCommand implements Command {
         costs.averageRepairCost(),
         costs.averageRepairSeeks(),
         costs.shortReadCost(),
+        Policies.diskTime(policy),
         TraceCost.of(policy).orElse(null));
   }
 }

@@ -3,6 +3,7 @@ package io.ecmend.cli.common;
 import io.ecmend.catalog.Codec;
 import io.ecmend.catalog.Codecs;
 import io.ecmend.catalog.Policy;
+import io.ecmend.figures.ArmTime;
 import io.ecmend.plan.CellLayout;
 import io.ecmend.plan.Planner;
 import java.util.ArrayList;
@@ -94,6 +95,18 @@ public final class Policies {
     Planner planner = planner(policy);
     CellLayout layout = new CellLayout(cellLength, planner.code().subPackets());
     return layout.subPacketLength() == 0 ? planner.tail() : planner;
+  }
+
+  /** The modelled time of hard disks for a repair, as a share of Reed-Solomon's. */
+  public static double diskTime(ErasureCodingPolicy policy) {
+    return isAdded(policy)
+        ? ArmTime.ofReedSolomon(plannerOfCells(policy), policy.getCellSize())
+        : 1;
+  }
+
+  /** The memory that one stripe takes, with its parity. */
+  public static long stripeMemory(ErasureCodingPolicy policy) {
+    return (long) blocks(policy) * policy.getCellSize();
   }
 
   /** The policy's k + m. */

@@ -78,6 +78,13 @@ final class Conversion implements Chore {
     return isDue(file) ? file.status().getLen() : 0;
   }
 
+  /** The writer's stripe, and two for the check of the copy. Streams have a budget of their own. */
+  @Override
+  public long memory(Entry file) {
+    ErasureCodingPolicy policy = wishes.target().policy();
+    return policy != null && replaces(file) ? 3 * Policies.stripeMemory(policy) : 0;
+  }
+
   private boolean isDue(Entry file) {
     try {
       wishes.filter(file, file.hdfs());

@@ -34,7 +34,7 @@ public final class ConvertCommand implements TreeCommand {
       new Option(
           "--min-size",
           "SIZE",
-          "pass over smaller files (default: empty ones, and those that would take more space than three replicas; 0: none)");
+          "pass over smaller files (default: empty ones, and those that would take more space than three replicas, or a tenth more for longer cells; 0: none)");
   private static final Option ACCEPT =
       new Option("--accept", "RISK,...", "allow fewer-nodes, fewer-racks, no-repair or unchecked");
   private static final Option DRY_RUN = new Option("--dry-run", "", "say what it would do");

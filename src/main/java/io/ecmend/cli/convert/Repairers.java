@@ -1,9 +1,11 @@
 package io.ecmend.cli.convert;
 
+import io.ecmend.catalog.Policy;
 import io.ecmend.cli.common.Console;
 import io.ecmend.cli.common.Failure;
 import io.ecmend.cli.common.Jmx;
 import io.ecmend.cli.common.Text;
+import io.ecmend.hadoop.metrics.BudgetMetrics;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import java.io.IOException;
 import java.util.Collections;
@@ -60,6 +62,11 @@ final class Repairers {
 
   private static Answer ask(Jmx jmx, DatanodeInfo node, ErasureCodingPolicy policy) {
     try {
+      if (policy.getCellSize() > Policy.CELL_SIZE
+          && jmx.bean(node, BudgetMetrics.ofRepairs(node.getXferPort())).isEmpty()) {
+        // Without a budget, a few repairs of long cells can exhaust its heap.
+        return Answer.UNABLE;
+      }
       return jmx.bean(node, PluginStatus.sourceName(node.getXferPort()))
           .filter(bean -> bean.path("tag.State").asText().equals(PluginStatus.ACTIVE))
           .map(bean -> List.of(bean.path("tag.Codecs").asText().split(",", -1)))

@@ -1,8 +1,10 @@
 package io.ecmend.cli.convert;
 
+import io.ecmend.catalog.Policy;
 import io.ecmend.cli.common.Failure;
 import io.ecmend.cli.common.Policies;
 import java.io.IOException;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
@@ -11,6 +13,7 @@ import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicyInfo;
 import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.hdfs.protocol.SystemErasureCodingPolicies;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil;
+import org.apache.hadoop.io.erasurecode.ECSchema;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -68,8 +71,9 @@ public record Target(@Nullable ErasureCodingPolicy policy) {
   }
 
   /**
-   * Whether stripes would take more space than three replicas do, or the file is empty. An empty
-   * one still gains by leaving ecmend's codecs, which it needs to be opened.
+   * Whether stripes would take more space than three replicas do, longer cells much more than the
+   * file's own, or the file is empty. An empty one still gains by leaving ecmend's codecs, which it
+   * needs to be opened.
    */
   public boolean gainsNothingOn(HdfsFileStatus file) {
     if (policy == null) {
@@ -78,7 +82,18 @@ public record Target(@Nullable ErasureCodingPolicy policy) {
     ErasureCodingPolicy own = file.getErasureCodingPolicy();
     return file.getLen() == 0
         ? own == null || !Policies.isAdded(own) || Policies.isAdded(policy)
-        : space(file.getLen(), file.getBlockSize(), 3) > 3 * file.getLen();
+        : space(file.getLen(), file.getBlockSize(), 3) > 3 * file.getLen()
+            || (own != null && outgrows(own.getCellSize(), file.getLen(), file.getBlockSize()));
+  }
+
+  /** Whether ecmend's long cells take over a tenth more space than shorter ones would. */
+  private boolean outgrows(int ownCell, long length, long blockSize) {
+    if (policy == null || !Policies.isAdded(policy) || policy.getCellSize() <= Policy.CELL_SIZE) {
+      return false;
+    }
+    int cell = Math.max(ownCell, Policy.CELL_SIZE);
+    Target shorter = new Target(new ErasureCodingPolicy(policy.getSchema(), cell));
+    return space(length, blockSize, 3) > 1.1 * shorter.space(length, blockSize, 3);
   }
 
   /** The block size of a file's copy: its own, in whole cells. */
@@ -89,10 +104,23 @@ public record Target(@Nullable ErasureCodingPolicy policy) {
 
   /** Throws a {@link Failure} unless the cluster has enabled the policy. */
   void checkEnabled(DistributedFileSystem fs) throws IOException {
-    if (policy != null
-        && fs.getAllErasureCodingPolicies().stream()
+    if (policy == null) {
+      return;
+    }
+    ECSchema schema = policy.getSchema();
+    List<String> sameCode =
+        fs.getAllErasureCodingPolicies().stream()
             .filter(ErasureCodingPolicyInfo::isEnabled)
-            .noneMatch(info -> matches(info.getPolicy()))) {
+            .map(ErasureCodingPolicyInfo::getPolicy)
+            .filter(other -> matches(other) || other.getSchema().equals(schema))
+            .map(ErasureCodingPolicy::getName)
+            .toList();
+    if (!sameCode.isEmpty() && !sameCode.contains(name())) {
+      throw Failure.error(
+          "%s is not enabled on %s, but %s is; give that whole name, or run: hdfs ec -enablePolicy -policy %s"
+              .formatted(name(), fs.getUri(), sameCode.get(0), name()));
+    }
+    if (sameCode.isEmpty()) {
       throw Failure.error(
           "%s is not enabled on %s; add it if need be, and run: hdfs ec -enablePolicy -policy %s"
               .formatted(name(), fs.getUri(), name()));

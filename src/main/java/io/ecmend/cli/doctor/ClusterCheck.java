@@ -83,6 +83,7 @@ final class ClusterCheck {
         return;
       }
       console.progress("Asking " + Text.count(live.size(), "DataNode"));
+      DiskCheck disks;
       try (Jmx jmx = new Jmx(conf)) {
         List<DataNodeCheck.Answer> answers = jmx.askAll(live, node -> DataNodeCheck.ask(jmx, node));
         DataNodeCheck.report(answers, findings);
@@ -97,6 +98,9 @@ final class ClusterCheck {
                 .toList(),
             NameNodePluginCheck.reedSolomonRepair(fs),
             findings);
+        disks = DiskCheck.sum(jmx.askAll(live, node -> DiskCheck.ask(jmx, node)));
+        disks.report(findings);
+        LongCellCheck.run(jmx, live, enabled, findings);
       }
       for (DatanodeInfo dead : fs.getDataNodeStats(DatanodeReportType.DEAD)) {
         if (dead.isInService()) {
@@ -111,6 +115,7 @@ final class ClusterCheck {
       for (ErasureCodingPolicy policy : enabled) {
         if (PolicyCheck.works(policy, conf, findings)) {
           checkTopology(policy, usable.size(), racks, findings);
+          disks.check(policy, findings);
         }
       }
     }

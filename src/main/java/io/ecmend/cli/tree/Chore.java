@@ -28,6 +28,11 @@ public interface Chore {
     return false;
   }
 
+  /** Roughly how much memory a visit takes for the file's stripes. */
+  default long memory(Entry file) {
+    return 0;
+  }
+
   /** Roughly how many bytes of work a file is. */
   default long weight(Entry file) {
     return file.status().getLen();

@@ -2,6 +2,7 @@ package io.ecmend.cli.tree;
 
 import io.ecmend.cli.common.Failure;
 import io.ecmend.cli.common.Text;
+import io.ecmend.hadoop.memory.Budget;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -53,6 +54,9 @@ public class Crew implements Walk.Sink, AutoCloseable {
     }
   }
 
+  /** Long cells would otherwise let a few files exhaust a small heap, or a task's container. */
+  private final Budget memory = new Budget(Runtime.getRuntime().maxMemory() / 2);
+
   private final Chore chore;
   private final Progress progress;
   private final Outages outages;
@@ -83,7 +87,7 @@ public class Crew implements Walk.Sink, AutoCloseable {
   /** The same for a task, of which an earlier attempt may have come to this file. */
   public final void file(Entry file, boolean repeat, @Nullable Log log)
       throws IOException, InterruptedException {
-    pending.addLast(new Pending(file, threads.submit(() -> work(file, repeat, log))));
+    pending.addLast(new Pending(file, threads.submit(() -> workInTurn(file, repeat, log))));
     drain(WINDOW);
   }
 
@@ -103,6 +107,20 @@ public class Crew implements Walk.Sink, AutoCloseable {
   /** Waits for all that has been handed in. */
   public final void finish() throws IOException, InterruptedException {
     drain(0);
+  }
+
+  private Report workInTurn(Entry file, boolean repeat, @Nullable Log log)
+      throws IOException, InterruptedException {
+    long bytes = chore.memory(file);
+    if (bytes == 0) {
+      return work(file, repeat, log);
+    }
+    memory.take(bytes);
+    try {
+      return work(file, repeat, log);
+    } finally {
+      memory.give(bytes);
+    }
   }
 
   private Report work(Entry file, boolean repeat, @Nullable Log log)

@@ -38,6 +38,9 @@ final class Census implements Chore {
   /** The same, in bytes sent, where Reed-Solomon is rebuilt from traces. */
   static final String REPAIR_BY_TRACES = "repairByTraces";
 
+  /** The files that a conversion would pass over for their size. */
+  static final String SMALL = "small";
+
   static final String STORED_AFTER = "storedAfter";
   static final String REPAIR_AFTER = "repairAfter";
 
@@ -114,6 +117,7 @@ final class Census implements Chore {
     report.add(IN_TRASH + policy, !inSnapshot && entry.path().contains("/.Trash/") ? stored : 0);
 
     boolean stays = target.matches(now.policy()) || target.gainsNothingOn(file);
+    report.add(SMALL + policy, stays && !target.matches(now.policy()) ? 1 : 0);
     long after =
         stays
             ? stored

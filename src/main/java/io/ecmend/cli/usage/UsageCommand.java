@@ -65,6 +65,7 @@ public final class UsageCommand implements TreeCommand {
       Cost byTraces,
       String policy,
       Cost after,
+      long smallFiles,
       boolean needsEcmend,
       List<Omission> errors) {}
 
@@ -217,6 +218,7 @@ public final class UsageCommand implements TreeCommand {
         cost(sum(report, Census.STORED), sum(report, Census.REPAIR_BY_TRACES), nodes),
         target.name(),
         cost(sum(report, Census.STORED_AFTER), sum(report, Census.REPAIR_AFTER), nodes),
+        sum(report, Census.SMALL),
         names.stream().anyMatch(UsageCommand::needsEcmend),
         report.notes().stream().map(note -> new Omission(note.path(), note.text())).toList());
   }
@@ -268,6 +270,12 @@ public final class UsageCommand implements TreeCommand {
     }
     row(costs, "Under " + summary.policy, summary.after);
     console.table(costs);
+    if (summary.smallFiles > 0) {
+      console.line(
+          "Too small for that policy, and so counted as they are: "
+              + Text.count(summary.smallFiles, "file")
+              + ".");
+    }
     console.line("");
     if (tracesSave) {
       console.line(

@@ -12,9 +12,11 @@ import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.kernel.Kernel;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedDeque;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
@@ -27,9 +29,8 @@ public final class FileCheck {
   private final History history = History.ofCheck();
   private final Set<String> unreadableNodes = ConcurrentHashMap.newKeySet();
 
-  /** Each thread's buffers, for the policy that it met last. */
-  @SuppressWarnings("ThreadLocalUsage") // They go with the command's own threads.
-  private final ThreadLocal<Room> rooms = new ThreadLocal<>();
+  /** The buffers that no check is using, each for the policy that it met last. */
+  private final Deque<Room> rooms = new ConcurrentLinkedDeque<>();
 
   private record Room(String policy, StripeCheck stripes) {}
 
@@ -87,15 +88,20 @@ public final class FileCheck {
 
   /** Checks one group, from new locations if some replica cannot be read at those given. */
   GroupReport check(Group group, Set<String> named, Meter meter) throws IOException {
+    Room room = room(group.file.fs(), group.blocks().policy());
+    try {
+      return check(group, named, meter, room.stripes);
+    } finally {
+      rooms.push(room);
+    }
+  }
+
+  private GroupReport check(Group group, Set<String> named, Meter meter, StripeCheck stripes)
+      throws IOException {
     DistributedFileSystem fs = group.file.fs();
     Backoff backoff = new Backoff(fs.getConf());
     for (boolean first = true; ; first = false) {
-      GroupCheck check =
-          new GroupCheck(
-              group.blocks(),
-              stripes(fs, group.blocks().policy()),
-              group.transport(meter),
-              history);
+      GroupCheck check = new GroupCheck(group.blocks(), stripes, group.transport(meter), history);
       GroupReport report = check.run(group.file.name(), named);
       List<String> unread =
           report.badBlocks().stream()
@@ -114,16 +120,15 @@ public final class FileCheck {
     }
   }
 
-  private StripeCheck stripes(DistributedFileSystem fs, ErasureCodingPolicy policy) {
-    Room room = rooms.get();
+  private Room room(DistributedFileSystem fs, ErasureCodingPolicy policy) {
+    Room room = rooms.poll();
     if (room == null || !room.policy.equals(policy.getName())) {
       Kernel kernel = Engine.kernel(fs.getConf());
       room =
           new Room(
               policy.getName(),
               new StripeCheck(Policies.planner(policy), kernel, policy.getCellSize()));
-      rooms.set(room);
     }
-    return room.stripes;
+    return room;
   }
 }

@@ -14,6 +14,8 @@ import io.ecmend.cli.tree.Visit;
 import java.io.IOException;
 import java.util.Set;
 import java.util.function.Predicate;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
 import org.jspecify.annotations.Nullable;
@@ -72,6 +74,14 @@ final class Verification implements Chore {
   @Override
   public long weight(Entry file) {
     return file.status().isErasureCoded() ? file.status().getLen() : 0;
+  }
+
+  /** One stripe as it arrives, and one to check. */
+  @Override
+  public long memory(Entry file) {
+    ErasureCodingPolicy policy =
+        file.status() instanceof HdfsFileStatus status ? status.getErasureCodingPolicy() : null;
+    return policy == null ? 0 : 2 * Policies.stripeMemory(policy);
   }
 
   @Override

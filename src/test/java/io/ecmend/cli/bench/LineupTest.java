@@ -43,6 +43,13 @@ class LineupTest {
   }
 
   @Test
+  void longCellsAreComparedWithHadoopsOwnPolicy() {
+    assertThat(cluster("less3-6-3-4096k", "rs-6-3").entries(List.of()))
+        .map(entry -> entry.baseline().getName())
+        .containsExactly("RS-6-3-1024k", "RS-6-3-1024k");
+  }
+
+  @Test
   void whatIsMissingComesWithItsCommand() {
     List<ErasureCodingPolicy> less = List.of(Policies.parse("less4-10-4"));
     assertThatThrownBy(() -> cluster("less4-10-4", "-rs-10-4").entries(less))

@@ -6,10 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.ecmend.cli.bench.Report.Result;
 import io.ecmend.cli.bench.Report.Run;
+import io.ecmend.hadoop.transfer.DiskProbe;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -19,7 +21,7 @@ class ReportTest {
       List.of(run(270, 4, false), run(900, 30, true), run(270, 3, false));
 
   private static Run run(long served, double seconds, boolean disturbed) {
-    return new Run(0, served, served, seconds, 1, disturbed);
+    return new Run(0, served, served, seconds, 1, disturbed, served / 100.0, served, null);
   }
 
   private static Report report(String cluster, String policy) {
@@ -67,6 +69,29 @@ class ReportTest {
       assertThatThrownBy(() -> new StockReport(file.toString()))
           .hasMessageContaining("not the output");
     }
+  }
+
+  @Test
+  void diskTimeIsGivenOnlyIfEveryRunHasIt() {
+    assertThat(Result.of("OURS", OURS, "RS", STOCK, Losses.DATA).diskRatio()).isEqualTo(0.45);
+    List<Run> warm = List.of(OURS.get(0), new Run(0, 9, 9, 1, 1, false, null, null, "a cache"));
+    Result result = Result.of("OURS", warm, "RS", STOCK, Losses.DATA);
+    Report report =
+        new Report("hdfs://here", "now", 10, 100, Losses.DATA, "stock", List.of(result));
+    assertThat(report.rows().get(1)).endsWith("-", "-");
+    assertThat(report.notes()).contains("Disk time is missing: a cache.");
+  }
+
+  @Test
+  void disksThatReadLessThanWasFetchedGiveNoTime() {
+    Map<Long, DiskProbe> before = Map.of(1L, new DiskProbe(1, 10, 0), 2L, new DiskProbe(2, 0, 50));
+    DiskClock.Work work =
+        DiskClock.Work.between(
+            before, Map.of(1L, new DiskProbe(1, 510, 600), 2L, new DiskProbe(2, 250, 450)));
+    assertThat(work.ifCold(1000)).isEqualTo(new DiskClock.Work(0.75, 1000, null));
+    assertThat(work.ifCold(2000).unknown()).contains("from a cache");
+    assertThat(DiskClock.Work.between(before, before).ifCold(1).unknown()).contains("from a cache");
+    assertThat(DiskClock.Work.between(before, Map.of()).unknown()).contains("moved");
   }
 
   @Test

@@ -7,6 +7,7 @@ import io.ecmend.catalog.Codecs;
 import io.ecmend.catalog.Policy;
 import io.ecmend.cli.Run;
 import io.ecmend.cli.common.Exit;
+import io.ecmend.cli.common.Policies;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -49,6 +50,20 @@ class CodesCommandsTest {
         .containsPattern("by traces +4.21 +70% +4.19 +70%")
         .contains("not where the disks do");
     assertThat(Run.of("compare", "clay8-3-2").out()).doesNotContain("traces");
+  }
+
+  @Test
+  void noPolicyOfItsShapeTakesLessDiskTimeThanTheOneForHardDisks() {
+    for (Policy best : Codecs.forHardDisks()) {
+      double time = Policies.diskTime(Policies.parse(best.name()));
+      assertThat(Codecs.shipped())
+          .filteredOn(
+              p -> p.dataBlocks() == best.dataBlocks() && p.parityBlocks() == best.parityBlocks())
+          .allMatch(p -> Policies.diskTime(Policies.parse(p.name())) >= time);
+    }
+    assertThat(Run.of("compare", "rs-6-3").out())
+        .containsPattern("100% +100% +6.0")
+        .contains("Modelled");
   }
 
   @Test

@@ -28,6 +28,40 @@ class ChecksTest {
     return lines(found -> ClusterCheck.checkTopology(Policies.parse(policy), nodes, racks, found));
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "clay27-6-3, 7, 3, hard disks",
+    "clay64-10-4, 7, 3, hard disks",
+    "less3-6-3-4096k, 7, 3, ''",
+    "pyramid-6-4, 7, 3, ''",
+    "clay27-6-3, 3, 7, ''",
+    "less3-6-3-4096k, 3, 7, SSDs",
+    "clay27-6-3, 3, 0, ''",
+    "less3-6-3-4096k, 0, 3, ''"
+  })
+  void aPolicyIsJudgedByMostOfTenVolumes(String policy, int hard, int ssds, String poorOn) {
+    List<String> lines =
+        lines(found -> new DiskCheck(hard, ssds, 10).check(Policies.parse(policy), found));
+    assertThat(lines)
+        .hasSize(poorOn.isEmpty() ? 0 : 1)
+        .allMatch(line -> line.startsWith("warn") && line.contains(poorOn));
+  }
+
+  @Test
+  void longCellsNeedABudgetForSeveralRepairs() {
+    List<LongCellCheck.Answer> answers =
+        List.of(
+            new LongCellCheck.Answer("roomy", 256 << 20),
+            new LongCellCheck.Answer("small", 128 << 20),
+            new LongCellCheck.Answer("old", LongCellCheck.UNBOUNDED));
+    assertThat(
+            lines(
+                found -> LongCellCheck.report(Policies.parse("less4-10-4-4096k"), answers, found)))
+        .satisfiesExactly(
+            line -> assertThat(line).startsWith("fail").endsWith("1 DataNode, such as old"),
+            line -> assertThat(line).startsWith("warn").endsWith("1 DataNode, such as small"));
+  }
+
   @Test
   void faultyDataNodesAreNamedAndTheOthersCounted() {
     String version = PluginStatus.version();
