@@ -4,6 +4,9 @@
  *
  * Reading "arm" gives the totals: seconds of the arm's time, seeks, reads and bytes. Writing 1 to
  * "busy" starts a rival program that takes the arm whenever we leave it, and 0 stops it.
+ *
+ * SLOWDOWN in the environment makes the drive's clock, by which it also counts, so many times
+ * slower.
  */
 #define _GNU_SOURCE
 #define FUSE_USE_VERSION 35
@@ -50,6 +53,7 @@ struct approach {
 static struct {
   int image;
   off_t size;
+  double slowdown;
   pthread_mutex_t mutex;
   pthread_cond_t work;
   struct command *oldest;
@@ -63,7 +67,7 @@ static struct {
 static double clock_seconds(void) {
   struct timespec time;
   clock_gettime(CLOCK_MONOTONIC, &time);
-  return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
+  return ((double)time.tv_sec + (double)time.tv_nsec * 1e-9) / drive.slowdown;
 }
 
 /* The head either stays down while the gap passes, or seeks and waits for the sector to come. */
@@ -117,7 +121,8 @@ static void carry_out(const struct command *command, double start) {
 
 static void answer_at(double time, const struct command *command) {
   if (time - clock_seconds() > 0.2e-3) {
-    struct timespec until = {(time_t)time, (long)(fmod(time, 1) * 1e9)};
+    double real = time * drive.slowdown;
+    struct timespec until = {(time_t)real, (long)(fmod(real, 1) * 1e9)};
     clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
   }
   struct fuse_bufvec bytes = FUSE_BUFVEC_INIT(command->length);
@@ -224,8 +229,10 @@ static void open_file(fuse_req_t request, fuse_ino_t inode, struct fuse_file_inf
 }
 
 int main(int count, char **words) {
-  if (count != 3) {
-    fputs("Usage: drive IMAGE MOUNT_POINT\n", stderr);
+  const char *slowdown = getenv("SLOWDOWN");
+  drive.slowdown = slowdown == NULL ? 1 : atof(slowdown);
+  if (count != 3 || !(drive.slowdown >= 1)) {
+    fputs("Usage: [SLOWDOWN=N] drive IMAGE MOUNT_POINT\n", stderr);
     return 2;
   }
   drive.image = open(words[1], O_RDWR);

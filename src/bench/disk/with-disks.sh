@@ -9,7 +9,7 @@ Runs a command, as root, with COUNT empty ext4 file systems at $DISKS/N/data, an
 afterwards. Each is on a loop device with 4 MiB of read-ahead, or with READ_AHEAD_KB if that is set.
 
   hdd  Each device is the modelled hard disk of drive.c, whose files are in $DISKS/N/model.
-       This needs gcc, pkg-config, fuse3 and libfuse3-dev.
+       This needs gcc, pkg-config, fuse3 and libfuse3-dev. SLOWDOWN=N makes it N times slower.
   ssd  Each device reads its image directly, and says that it does not rotate.
 
 $DISKS/N/device is the device's folder in sysfs. The images are sparse files in TMPDIR.

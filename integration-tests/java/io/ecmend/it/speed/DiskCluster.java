@@ -1,9 +1,12 @@
 package io.ecmend.it.speed;
 
+import static io.ecmend.it.speed.TestDisks.SLOWDOWN;
+
 import io.ecmend.cli.bench.Scratch;
 import io.ecmend.cli.common.Console;
 import io.ecmend.cli.common.Payload;
 import io.ecmend.cli.common.Policies;
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.it.fixture.Cluster;
@@ -42,7 +45,11 @@ final class DiskCluster implements AutoCloseable {
             conf -> {
               Cluster.addSettings(conf);
               conf.set("io.erasurecode.codec.rs.rawcoders", "rs_ecmend_native,rs_ecmend_java");
-              conf.setLong("dfs.datanode.ec.reconstruct.read.bandwidthPerSec", 125_000_000);
+              conf.setLong(
+                  "dfs.datanode.ec.reconstruct.read.bandwidthPerSec", 125_000_000 / SLOWDOWN);
+              conf.unset(Patience.LAG_KEY);
+              conf.setInt(
+                  "dfs.datanode.ec.reconstruction.stripedread.timeout.millis", 5000 * SLOWDOWN);
               settings.forEach(
                   setting -> conf.set(setting.split("=", 2)[0], setting.split("=", 2)[1]));
             },
@@ -105,7 +112,7 @@ final class DiskCluster implements AutoCloseable {
         }
       }
     }
-    return (System.nanoTime() - began) / 1e9;
+    return TestDisks.secondsSince(began);
   }
 
   /** Throws unless the blocks are back, and are what they were. */

@@ -45,7 +45,7 @@ public final class DiskNodeLoss {
     }
   }
 
-  private record Round(Spell spell, double armSeconds, double served, String load) {}
+  private record Round(Spell spell, double armSeconds, double served, double read, String load) {}
 
   private final DiskCluster site;
 
@@ -66,17 +66,29 @@ public final class DiskNodeLoss {
       Files.write(site.disks.data(disk).resolve("other"), StoredFile.randomBytes(OTHER_FILE));
     }
     site.disks.chill();
-    Table table = new Table("lrrrrrrrrr");
-    table.row("Policy", "Time", "vs RS", "Arm", "vs RS", "Served", "Read", "95%", "99%", "Load");
+    Table table = new Table("lrrrrrrrrrr");
+    table.row(
+        "Policy",
+        "Time",
+        "vs RS",
+        "Arm",
+        "vs RS",
+        "Served",
+        "From disk",
+        "Read",
+        "95%",
+        "99%",
+        "Load");
     Spell calm =
         besideReaders(
             site.disks.count(),
             () -> {
-              Thread.sleep(5000);
+              Thread.sleep(1500L * TestDisks.SLOWDOWN);
               return 0.0;
             });
     table.row(
         "No repair",
+        "",
         "",
         "",
         "",
@@ -98,6 +110,7 @@ public final class DiskNodeLoss {
           "%.1f s".formatted(round.armSeconds),
           "%.2f".formatted(round.armSeconds / control.armSeconds),
           "%.2f".formatted(round.served),
+          "%.2f".formatted(round.read),
           round.spell.mean(),
           round.spell.percentile(95),
           round.spell.percentile(99),
@@ -105,7 +118,7 @@ public final class DiskNodeLoss {
     }
     site.console.table(table);
     site.console.line("Modelled disks; the middle one of " + rounds + " rounds.");
-    site.console.line("Arm: all disks, with the readers' share. Served: blocks for each repair.");
+    site.console.line("Arm: all disks, with the readers' share. Bytes are blocks for each repair.");
     site.console.line("Read: the mean time of a reader's 64 KiB, and two percentiles.");
   }
 
@@ -127,9 +140,11 @@ public final class DiskNodeLoss {
       List<Work> before = site.disks.totals();
       Spell spell = besideReaders(blocks, () -> site.rebuild(losses));
       String load = DiskCluster.load();
-      double arm = TestDisks.sum(site.disks.since(before)).armSeconds();
+      Work work = TestDisks.sum(site.disks.since(before));
+      double arm = work.armSeconds();
+      double lost = (double) DiskCluster.BLOCK_SIZE * blocks;
       served = site.cluster.counter("BytesRead") - served;
-      rounds.add(new Round(spell, arm, (double) served / DiskCluster.BLOCK_SIZE / blocks, load));
+      rounds.add(new Round(spell, arm, served / lost, work.bytes() / lost, load));
       site.console.progress("  %.1f s, and %.1f s of the arms'".formatted(spell.seconds, arm));
       site.check(losses);
     }
@@ -175,8 +190,8 @@ public final class DiskNodeLoss {
       while (!over.get()) {
         long began = System.nanoTime();
         file.read(buffer.clear().limit(READ), (long) random.nextInt(OTHER_FILE / READ) * READ);
-        waits.add((System.nanoTime() - began) / 1e6);
-        Thread.sleep(PAUSE_MILLIS);
+        waits.add(1000 * TestDisks.secondsSince(began));
+        Thread.sleep((long) PAUSE_MILLIS * TestDisks.SLOWDOWN);
       }
     }
     return waits;

@@ -143,7 +143,7 @@ public final class DiskTime {
     List<Work> before = site.disks.totals();
     long began = System.nanoTime();
     job.run();
-    seconds += (System.nanoTime() - began) / 1e9;
+    seconds += TestDisks.secondsSince(began);
     work = work.plus(TestDisks.sum(site.disks.since(before)), 1);
   }
 

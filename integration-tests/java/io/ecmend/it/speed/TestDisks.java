@@ -22,6 +22,9 @@ final class TestDisks {
     }
   }
 
+  /** How many times slower than real time the model runs, so that the processor is no limit. */
+  static final int SLOWDOWN = Integer.parseInt(System.getenv().getOrDefault("SLOWDOWN", "1"));
+
   private final List<Path> homes = new ArrayList<>();
 
   TestDisks() {
@@ -29,6 +32,11 @@ final class TestDisks {
     while (Files.exists(all.resolve("" + homes.size()))) {
       homes.add(all.resolve("" + homes.size()));
     }
+  }
+
+  /** The seconds on the model's clock since a {@link System#nanoTime}. */
+  static double secondsSince(long nanos) {
+    return (System.nanoTime() - nanos) / 1e9 / SLOWDOWN;
   }
 
   int count() {
@@ -68,7 +76,7 @@ final class TestDisks {
     List<Work> last = List.of();
     for (List<Work> now = totalsNow(); !now.equals(last); now = totalsNow()) {
       last = now;
-      Thread.sleep(100);
+      Thread.sleep(100L * SLOWDOWN);
     }
     return last;
   }
