@@ -54,8 +54,10 @@ import org.junit.jupiter.api.Timeout;
  *
  * <p>The properties {@code soak.faults} and {@code soak.seed} choose the run. The seed fixes the
  * files and the choices; HDFS's placement and the threads' timing still vary. With {@code
- * soak.reed-solomon} all files are Hadoop's own Reed-Solomon, repaired as that value says. {@code
- * soak.policies} is a pattern for the policies' names, and {@code soak.shrink} divides their cells.
+ * soak.reed-solomon} the damaged files are Hadoop's own Reed-Solomon, repaired as that value says.
+ * Those are read only once they are whole again: Hadoop's reader trusts a replica that has lost its
+ * checksums. {@code soak.policies} is a pattern for the policies' names, and {@code soak.shrink}
+ * divides their cells.
  */
 @Tag("own-jvm")
 class SoakIT {
@@ -83,6 +85,8 @@ class SoakIT {
   private final Map<String, Integer> cells = new HashMap<>();
   private final Map<String, Integer> tolerance = new HashMap<>();
   private final List<StoredFile> files = new CopyOnWriteArrayList<>();
+  private final List<StoredFile> ourFiles = new CopyOnWriteArrayList<>();
+  private final List<StoredFile> reedSolomonFiles = new ArrayList<>();
   private final Map<String, Integer> injected = new TreeMap<>();
   private final AtomicLong compared = new AtomicLong();
   private final AtomicLong written = new AtomicLong();
@@ -101,7 +105,7 @@ class SoakIT {
             NODES,
             conf -> {
               Cluster.addSettings(conf);
-              conf.set(ReedSolomonRepair.KEY, REED_SOLOMON.isEmpty() ? "traces" : REED_SOLOMON);
+              conf.set(ReedSolomonRepair.KEY, REED_SOLOMON);
               conf.set("dfs.heartbeat.interval", "1s");
               conf.setInt("dfs.namenode.replication.max-streams", 100);
               conf.setInt("dfs.namenode.replication.max-streams-hard-limit", 100);
@@ -118,10 +122,16 @@ class SoakIT {
         int cell = policy.cellSize() / SHRINK;
         String name =
             own.addPolicy(policy.codec().name(), policy.dataBlocks(), policy.parityBlocks(), cell);
-        policies.add(name);
+        boolean hadoops = policy.codec().equals(Codecs.RS);
+        if (!hadoops) {
+          policies.add(name);
+        }
         cells.put(name, cell);
         tolerance.put(name, Recoverability.tolerance(policy.planner().code()));
-        files.add(own.store(name, 1 + random.nextInt(5 * policy.dataBlocks() * cell), 3 * cell));
+        StoredFile file =
+            own.store(name, 1 + random.nextInt(5 * policy.dataBlocks() * cell), 3 * cell);
+        files.add(file);
+        (hadoops ? reedSolomonFiles : ourFiles).add(file);
       }
       // Pools and caches fill during the first third, so growth is measured from there.
       soak(FAULTS / 3);
@@ -159,8 +169,9 @@ class SoakIT {
 
   /** A policy for each file. */
   private static List<Policy> lineUp() {
-    List<Policy> lineUp = new ArrayList<>(REED_SOLOMON.isEmpty() ? Codecs.shipped() : List.of());
-    for (int copies = REED_SOLOMON.isEmpty() ? 1 : 8; copies > 0; copies--) {
+    List<Policy> lineUp =
+        new ArrayList<>(REED_SOLOMON.isEmpty() ? Codecs.shipped() : Codecs.recommended());
+    for (int copies = REED_SOLOMON.isEmpty() ? 0 : 6; copies > 0; copies--) {
       lineUp.add(new Policy(Codecs.RS, 3, 2));
       lineUp.add(new Policy(Codecs.RS, 6, 3));
       lineUp.add(new Policy(Codecs.RS, 10, 4));
@@ -200,7 +211,7 @@ class SoakIT {
       if (writes) {
         write(own);
       } else {
-        read(files.get(own.nextInt(files.size())), own);
+        read(ourFiles.get(own.nextInt(ourFiles.size())), own);
       }
       Thread.sleep(writes ? 200 : 10);
     }
@@ -244,7 +255,7 @@ class SoakIT {
   private void round() throws Exception {
     NodeFault fault = NodeFault.values()[rounds++ % NodeFault.values().length];
     DataNode node = cluster.mini.getDataNodes().get(random.nextInt(NODES));
-    List<StoredFile> shuffled = new ArrayList<>(files);
+    List<StoredFile> shuffled = new ArrayList<>(REED_SOLOMON.isEmpty() ? files : reedSolomonFiles);
     Collections.shuffle(shuffled, random);
     List<StoredFile> victims = shuffled.subList(0, VICTIMS);
     Map<Replica, StoredFile> corrupted = new HashMap<>();
@@ -268,9 +279,14 @@ class SoakIT {
         count("node " + fault.name().toLowerCase(Locale.ROOT));
       }
       List<Callable<Void>> reads = new ArrayList<>();
-      for (StoredFile file : victims) {
-        Cluster.Work read = file::assertReads;
-        reads.add(read::call);
+      if (REED_SOLOMON.isEmpty()) {
+        for (StoredFile file : victims) {
+          Cluster.Work read = file::assertReads;
+          reads.add(read::call);
+        }
+      } else {
+        // So it is the repairs that come across the corrupt replicas.
+        BlockManagerTestUtil.computeAllPendingWork(cluster.blockManager());
       }
       for (boolean replace : List.of(true, false)) {
         Random own = new Random(random.nextLong());
@@ -292,6 +308,9 @@ class SoakIT {
     }
     for (StoredFile file : victims) {
       file.assertBlocksAreOriginal();
+    }
+    for (StoredFile file : reedSolomonFiles) {
+      file.assertReads();
     }
   }
 

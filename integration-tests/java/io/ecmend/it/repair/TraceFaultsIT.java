@@ -86,7 +86,8 @@ class TraceFaultsIT {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"setting", "service", "memory", "replica", "threads", "second loss"})
+  @ValueSource(
+      strings = {"setting", "service", "memory", "replica", "threads", "bandwidth", "second loss"})
   void aHelperThatWillNotCostsNoTraffic(String lacking) throws Exception {
     Budget budget = ((BudgetMetrics) source("EcmendMemory-Ranges-")).budget();
     long taken = lacking.equals("memory") ? budget.limit() : 0;
@@ -97,6 +98,7 @@ class TraceFaultsIT {
         case "service" -> quirks.withoutRangeService(quirks.of(file.replicas(8)));
         case "replica" -> faults.refuseRead = index -> index == 8;
         case "threads" -> quirks.withoutThreads(quirks.of(file.replicas(8)));
+        case "bandwidth" -> quirks.slow(quirks.of(file.replicas(8)), 4096);
         case "second loss" -> file.lose(7);
         default -> {}
       }

@@ -72,6 +72,11 @@ final class TraceSender {
     if (!BlockIdManager.isStripedBlockID(request.stored().block().getBlockId())) {
       throw declining("the block is not erasure coded");
     }
+    // The caller would soon give up, and leave this thread waiting out its pieces.
+    DataTransferThrottler limit = node.readThrottler();
+    if (limit != null && limit.getBandwidth() < request.piece()) {
+      throw declining("its throttle allows less than a piece a second");
+    }
     RangeService service = exchange.service();
     try (OpenReplica replica = new OpenReplica(node, request.stored(), service)) {
       int chunk = replica.checksum.getBytesPerChecksum();
