@@ -7,13 +7,16 @@ import io.ecmend.hadoop.client.EcmendFileSystem;
 import io.ecmend.it.fixture.Cluster;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.EnumSet;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FSDataOutputStreamBuilder;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.FilterFileSystem;
 import org.apache.hadoop.fs.LeaseRecoverable;
+import org.apache.hadoop.fs.Options.ChecksumOpt;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.contract.AbstractContractAppendTest;
 import org.apache.hadoop.fs.contract.AbstractContractConcatTest;
@@ -103,7 +106,21 @@ abstract class ContractTests {
 
     @Override
     public FSDataOutputStreamBuilder<?, ?> createFile(Path path) {
-      return fs.createFile(path);
+      return createDataOutputStreamBuilder(this, path).create().overwrite(true).recursive();
+    }
+
+    @Override
+    public FSDataOutputStream create(
+        Path path,
+        FsPermission permission,
+        EnumSet<CreateFlag> flags,
+        int buffer,
+        short replicas,
+        long blockSize,
+        Progressable progress,
+        ChecksumOpt checksum)
+        throws IOException {
+      return fs.create(path, permission, flags, buffer, replicas, SIZE, progress, checksum);
     }
 
     @Override
