@@ -205,6 +205,21 @@ class TreeRestartsIT {
     assertThat(fs.getFileStatus(file).getAccessTime()).isEqualTo(Trees.LONG_AGO);
   }
 
+  @Test
+  void anAlteredBlockThatIsBackInTimeForTheCopyIsChecked() throws Exception {
+    fs.setErasureCodingPolicy(tree, RS);
+    Path path = Trees.write(fs, new Path(tree, "file"), 6 * MIB);
+    StoredFile file = new StoredFile(cluster, path, new byte[0]);
+    Trees.alter(file, file.replicas(0).get(0), 5);
+    MiniDFSCluster.DataNodeProperties stopped = stopHolderOf(path, /* noticed= */ false);
+    Watched.Step comeBack = Watched.once("create", happened, () -> bringBack(stopped));
+    Run run = Watched.ecmend(cluster, comeBack, Trees.convertWords(tree, HASHTAG));
+    assertThat(happened).isTrue();
+    assertThat(Trees.passedOver(Trees.expect(Exit.ERROR, run))).containsExactly("damaged");
+    assertThat(policyOf(fs, path)).isEqualTo(RS);
+    assertThat(Trees.litter(fs, tree)).isEmpty();
+  }
+
   @ParameterizedTest
   @CsvSource({"verify, getLocatedFileInfo", "convert --policy RS-6-3 --idle 0, setTimes"})
   void aRunOutlastsARestart(String command, String call) throws Exception {

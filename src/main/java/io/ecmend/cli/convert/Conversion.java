@@ -12,6 +12,7 @@ import io.ecmend.cli.tree.Snapshots;
 import io.ecmend.cli.tree.Visit;
 import io.ecmend.cli.verify.FileCheck;
 import io.ecmend.cli.verify.GroupReport;
+import io.ecmend.cli.verify.GroupReport.Fault;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
@@ -37,7 +38,7 @@ final class Conversion implements Chore {
   final Directories directories;
 
   private final String run;
-  private final FileCheck parity = new FileCheck();
+  private final FileCheck parity = FileCheck.patient();
   private final Map<DistributedFileSystem, Site> sites = new HashMap<>();
   private volatile Views lastViews = new Views(new Path("none"), List.of());
 
@@ -150,13 +151,16 @@ final class Conversion implements Chore {
     Losses survived = site.fleet.survivedBy(original);
     if (original.getLen() > 0) {
       site.fleet.requireKept(survived);
-      checkParity(entry, original, visit.meter());
     }
+    boolean checkedAll = original.getLen() == 0 || checkParity(entry, original, visit.meter());
     Report report = visit.report();
     if (wishes.dryRun()) {
       report.add(SPACE_IN_SNAPSHOTS, isInSnapshot(entry) ? space(original) : 0);
     } else {
-      new Swap(site, wishes, entry, original, visit.meter()).run(survived, parity);
+      // A DataNode that has come back may have given the copy a block that nobody checked.
+      Swap.Check again = () -> checkParity(entry, original, visit.meter());
+      new Swap(site, wishes, entry, original, visit.meter())
+          .run(survived, parity, checkedAll ? () -> {} : again);
     }
     report.add(FILES, 1);
     report.add(BYTES, original.getLen());
@@ -204,13 +208,17 @@ final class Conversion implements Chore {
     throw new PassedOver(there == null ? Reason.GONE : done ? Reason.ALREADY : Reason.CHANGED);
   }
 
-  /** A copy would put new parity over an altered block, which its old parity can still mend. */
-  private void checkParity(Entry entry, HdfsLocatedFileStatus file, Meter meter)
+  /**
+   * A copy would put new parity over an altered block, which its old parity can still mend. Returns
+   * false if it had to do without a block that is listed but was not served.
+   */
+  private boolean checkParity(Entry entry, HdfsLocatedFileStatus file, Meter meter)
       throws IOException {
     ErasureCodingPolicy policy = file.getErasureCodingPolicy();
     if (policy == null) {
-      return;
+      return true;
     }
+    boolean served = true;
     if (Policies.codec(policy.getCodecName()).isEmpty()) {
       requireAccepted("ecmend cannot check parity under " + policy.getName());
     } else if (!wishes.dryRun()) {
@@ -226,8 +234,10 @@ final class Conversion implements Chore {
               "its group %s lacks too many blocks for its parity to be checked; wait for their repair"
                   .formatted(group.group()));
         }
+        served &= group.badBlocks().stream().noneMatch(bad -> bad.fault() == Fault.UNREADABLE);
       }
     }
+    return served;
   }
 
   private void requireAccepted(String why) throws PassedOver {

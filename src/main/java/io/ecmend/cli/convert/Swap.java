@@ -35,6 +35,11 @@ import org.jspecify.annotations.Nullable;
  * <p>The rename is atomic, and the {@link Fence} stands for a few calls.
  */
 final class Swap {
+  /** Throws if the file should stay as it is. */
+  interface Check {
+    void run() throws IOException;
+  }
+
   private static final FsPermission PRIVATE = FsPermission.createImmutable((short) 0600);
 
   private static final long RENAME_SECONDS = 5;
@@ -72,11 +77,14 @@ final class Swap {
    * Replaces the file, or throws and leaves it as it was.
    *
    * @param survived what the copy must survive too
+   * @param lastly what is left to check of the original once it has been copied
    */
-  void run(Losses survived, FileCheck parity) throws IOException, InterruptedException {
+  void run(Losses survived, FileCheck parity, Check lastly)
+      throws IOException, InterruptedException {
     boolean swapped = false;
     try {
       Inode copy = makeCopy(survived, parity);
+      lastly.run();
       swapIn(copy);
       swapped = true;
     } catch (PassedOver e) {

@@ -7,6 +7,7 @@ import io.ecmend.cli.tree.Meter;
 import io.ecmend.cli.verify.GroupReport.Fault;
 import io.ecmend.hadoop.health.Backoff;
 import io.ecmend.hadoop.health.History;
+import io.ecmend.hadoop.health.Patience;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.kernel.Kernel;
@@ -26,6 +27,7 @@ import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
  * Checks the block groups of files, and remembers which nodes are no use. Safe for many threads.
  */
 public final class FileCheck {
+  private final long usualLag;
   private final History history = History.ofCheck();
   private final Set<String> unreadableNodes = ConcurrentHashMap.newKeySet();
 
@@ -51,11 +53,16 @@ public final class FileCheck {
     }
 
     ScanTransport transport(Meter meter) {
+      return transport(meter, Patience.USUAL_LAG);
+    }
+
+    private ScanTransport transport(Meter meter, long usualLag) {
       return new ScanTransport(
           file.fs(),
           (LocatedStripedBlock) located.get(index),
           located.getErasureCodingPolicy(),
-          meter);
+          meter,
+          usualLag);
     }
 
     /** Asks the NameNode again. */
@@ -71,7 +78,20 @@ public final class FileCheck {
   }
 
   /** Knows nothing of any node yet. */
-  public FileCheck() {}
+  public FileCheck() {
+    this(Patience.USUAL_LAG);
+  }
+
+  private FileCheck(long usualLag) {
+    this.usualLag = usualLag;
+  }
+
+  /**
+   * One that waits for a slow DataNode until Hadoop's time-out, unless a setting says otherwise.
+   */
+  public static FileCheck patient() {
+    return new FileCheck(0);
+  }
 
   /** What is wrong with a closed file under a codec that ecmend has. */
   public List<GroupReport> faultsOf(Inode file, LocatedBlocks located, Meter meter)
@@ -101,7 +121,8 @@ public final class FileCheck {
     DistributedFileSystem fs = group.file.fs();
     Backoff backoff = new Backoff(fs.getConf());
     for (boolean first = true; ; first = false) {
-      GroupCheck check = new GroupCheck(group.blocks(), stripes, group.transport(meter), history);
+      GroupCheck check =
+          new GroupCheck(group.blocks(), stripes, group.transport(meter, usualLag), history);
       GroupReport report = check.run(group.file.name(), named);
       List<String> unread =
           report.badBlocks().stream()

@@ -38,10 +38,11 @@ final class ScanTransport implements Transport {
       DistributedFileSystem fs,
       LocatedStripedBlock group,
       ErasureCodingPolicy policy,
-      Meter meter) {
+      Meter meter,
+      long usualLag) {
     asksRangeService = Policies.isAdded(policy);
     this.meter = meter;
-    patience = Patience.of(fs.getConf(), fs.getClient().getConf().getSocketTimeout());
+    patience = Patience.of(fs.getConf(), fs.getClient().getConf().getSocketTimeout(), usualLag);
     dialer = new ClientDialer(fs.getClient(), fs.getConf(), () -> group);
   }
 
