@@ -10,9 +10,11 @@ import io.ecmend.it.fixture.StoredFile;
 import io.ecmend.it.fixture.Trees;
 import io.ecmend.it.rollout.Site.Outcome;
 import java.io.ByteArrayInputStream;
+import java.io.EOFException;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.net.SocketException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.time.Instant;
@@ -112,7 +114,6 @@ class RolloutIT {
   }
 
   /** Returns what the step's commands printed. */
-  @SuppressWarnings("deprecation") // Hadoop 3.3.6 has only this way to ask for the safe mode.
   private String follow(String step) throws Exception {
     System.out.println(Instant.now() + " " + step);
     StringBuilder printed = new StringBuilder();
@@ -137,13 +138,19 @@ class RolloutIT {
         printed.append(site.succeed(CLIENT, text));
       }
     }
-    Cluster.await(
-        "HDFS",
-        () ->
-            !fs.setSafeMode(SafeModeAction.SAFEMODE_GET)
-                && fs.getDataNodeStats().length == Site.DATA_NODES);
+    Cluster.await("HDFS", this::isUp);
     System.out.print(printed);
     return printed.toString();
+  }
+
+  @SuppressWarnings("deprecation") // Hadoop 3.3.6 has only this way to ask for the safe mode.
+  private boolean isUp() throws IOException {
+    try {
+      return !fs.setSafeMode(SafeModeAction.SAFEMODE_GET)
+          && fs.getDataNodeStats().length == Site.DATA_NODES;
+    } catch (EOFException | SocketException connectionToTheOldNameNode) {
+      return false;
+    }
   }
 
   /** A list that is there already is kept, as the page says. */
