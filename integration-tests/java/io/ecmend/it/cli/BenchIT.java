@@ -81,9 +81,14 @@ class BenchIT {
         && Files.getFileStore(new File("target").toPath()).type().matches("ext4|xfs")) {
       for (JsonNode result : results) {
         JsonNode repair = result.at("/runs/0");
-        assertThat(repair.get("diskBytes").asLong())
-            .as("%s", repair)
-            .isGreaterThanOrEqualTo(repair.get("bytesFetched").asLong());
+        if (repair.get("diskBytes").isNull()) {
+          // A quick disk gives these few bytes within one tick of the kernel's clock.
+          assertThat(repair.get("noDiskTime").asText()).contains("counts no busy time");
+        } else {
+          assertThat(repair.get("diskBytes").asLong())
+              .as("%s", repair)
+              .isGreaterThanOrEqualTo(repair.get("bytesFetched").asLong());
+        }
       }
     }
     assertThat(page).content().contains("CLAY27-6-3-1024k", "0.45 of RS");
