@@ -30,9 +30,15 @@ JNIEXPORT void METHOD(expand)(JNIEnv *env, jclass type, jboolean avx2, jint colu
     ec_init_tables(columns, rows, coefficients, expanded);
     return;
   }
-  /* From 2.31 on, that call makes GFNI's tables where it can, which the AVX2 loop cannot use. */
-  for (jint i = 0; i < columns * rows; i++) {
-    gf_vect_mul_init(coefficients[i], expanded + 32 * i);
+  /*
+   * The AVX2 loop takes the products with each nibble. ISA-L makes GFNI's tables instead where it
+   * can: in that call from 2.31 on, and in gf_vect_mul_init from 2.32 on.
+   */
+  for (jint i = 0; i < columns * rows; i++, expanded += 32) {
+    for (unsigned char nibble = 0; nibble < 16; nibble++) {
+      expanded[nibble] = gf_mul(coefficients[i], nibble);
+      expanded[16 + nibble] = gf_mul(coefficients[i], (unsigned char)(nibble << 4));
+    }
   }
 }
 

@@ -29,12 +29,12 @@ record Comparison(Operation operation, Shape shape, Coder coder, Coder peer) {
         rows.add(new Comparison(operation, shape, Coder.NATIVE, Coder.ISAL));
       }
       rows.add(new Comparison(Operation.ENCODE, shape, Coder.JAVA, Coder.RS_JAVA));
+      rows.add(new Comparison(Operation.ENCODE, shape, Coder.AVX2, Coder.ISAL_AVX2));
+      rows.add(new Comparison(Operation.DECODE, shape, Coder.AVX2, Coder.ISAL_AVX2));
       if (RS.contains(shape)) {
         rows.add(new Comparison(Operation.TRACES, shape, Coder.NATIVE, Coder.ISAL));
         rows.add(new Comparison(Operation.TRACES, shape, Coder.AVX2, Coder.ISAL_AVX2));
         rows.add(new Comparison(Operation.DECODE, shape, Coder.JAVA, Coder.RS_JAVA));
-        rows.add(new Comparison(Operation.ENCODE, shape, Coder.AVX2, Coder.ISAL_AVX2));
-        rows.add(new Comparison(Operation.DECODE, shape, Coder.AVX2, Coder.ISAL_AVX2));
       }
     }
     return rows;
