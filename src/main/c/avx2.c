@@ -7,6 +7,7 @@
 #define TILE_FUNCTION avx2_tile
 #define BITS_FUNCTION avx2_bits
 #define VALUE_OF_TERM(term) ((union value){.nibbles = (term)->nibbles})
+#define COEFFICIENTS nibble_products
 #define TARGET __attribute__((target("avx2")))
 #define WIDTH 2
 

@@ -7,6 +7,7 @@
 #define TILE_FUNCTION gfni_tile
 #define BITS_FUNCTION gfni_bits
 #define VALUE_OF_TERM(term) ((union value){.matrix = (term)->matrix})
+#define COEFFICIENTS bit_matrices
 #define TARGET __attribute__((target("avx512f,avx512bw,gfni")))
 #define WIDTH 4
 #define TERMS_AT_ONCE 2

@@ -21,7 +21,7 @@
 #include <stdint.h>
 
 /* Changes whenever the program format or a JNI signature does. NativeLibrary.java has its twin. */
-#define INTERFACE_VERSION 4
+#define INTERFACE_VERSION 5
 
 /* The most product rows in a pass. Their sums must fit the 16 registers of AVX2. */
 #define MAX_PRODUCT_ROWS 4
@@ -84,6 +84,8 @@ struct bit_term {
   _Alignas(16) uint8_t nibbles[32];
   uint64_t matrix;
   uint8_t source, segment, ends_segment;
+  /* The weights in the fold of the source's segment, and of the target's that this term ends. */
+  uint8_t source_weight, target_weight;
 };
 
 /* The stride of each block is the length of one of its groups of segments. */
@@ -93,7 +95,8 @@ struct bit_program {
   const struct block *sources, *target;
 };
 
-typedef void bits_function(const struct bit_program *program, size_t groups);
+/* The fold is one segment: the sum of each weight times its segment of group g times 2^(8g). */
+typedef void bits_function(const struct bit_program *program, size_t groups, uint8_t *fold);
 
 struct instruction_set {
   const char *name;

@@ -7,6 +7,7 @@
 #define TILE_FUNCTION neon_tile
 #define BITS_FUNCTION neon_bits
 #define VALUE_OF_TERM(term) ((union value){.nibbles = (term)->nibbles})
+#define COEFFICIENTS nibble_products
 #define TARGET
 #define WIDTH 4
 

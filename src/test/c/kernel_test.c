@@ -242,6 +242,16 @@ static void make_bit_term(struct bit_term *term, int groups, uint8_t *expected) 
   }
 }
 
+static void add_to_fold(uint8_t *fold, int weight, const uint8_t *segment, int groups,
+                        int64_t stride) {
+  for (int group = 0; group < groups; group++, segment += stride) {
+    for (int i = 0; i < LINE; i++) {
+      fold[i] ^= products[weight][segment[i]];
+    }
+    weight = products[products[weight][16]][16];
+  }
+}
+
 /* The last block is the target. */
 static bool runs_bit_program(const struct instruction_set *set, int groups) {
   trial.blocks = 2 + below(5);
@@ -258,14 +268,23 @@ static bool runs_bit_program(const struct instruction_set *set, int groups) {
   uint8_t *expected = memset(trial.expected[0], 0, MAX_LENGTH);
   struct bit_term terms[8 * 3] = {0};
   struct bit_program program = {terms, 0, trial.places, target};
+  uint8_t fold[LINE], expected_fold[LINE] = {0};
   for (int at = 0; at < target->stride; at += LINE) {
     for (int left = below(3); left >= 0; left--) {
-      terms[program.term_count].ends_segment = left == 0;
-      make_bit_term(&terms[program.term_count++], groups, expected + at);
+      struct bit_term *term = &terms[program.term_count++];
+      term->ends_segment = left == 0;
+      term->source_weight = (uint8_t)(below(2) * below(256));
+      term->target_weight = (uint8_t)(below(2) * below(256));
+      make_bit_term(term, groups, expected + at);
+      add_to_fold(expected_fold, term->source_weight, bytes_of(term->source) + term->segment * LINE,
+                  groups, trial.places[term->source].stride);
+      add_to_fold(expected_fold, left == 0 ? term->target_weight : 0, expected + at, groups,
+                  target->stride);
     }
   }
-  set->run_bits(&program, (size_t)groups);
+  set->run_bits(&program, (size_t)groups, fold);
   bool right = memcmp(bytes_of(trial.blocks - 1), expected, (size_t)(groups * target->stride)) == 0;
+  right &= memcmp(fold, expected_fold, LINE) == 0;
   for (int block = 0; block < trial.blocks; block++) {
     memset(bytes_of(block), FILLER, (size_t)(groups * trial.places[block].stride));
   }

@@ -1,33 +1,29 @@
 package io.ecmend.bench;
 
+import io.ecmend.hadoop.transfer.TracePiece;
 import io.ecmend.kernel.Kernels;
 import io.ecmend.trace.Folds;
 import io.ecmend.trace.TraceSchemes;
 import io.ecmend.trace.Traces;
-import java.nio.ByteBuffer;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Arrays;
+import java.util.Random;
 
-/** Makes traces as a DataNode does: a piece at a time, from the heap and into the heap. */
+/** Makes traces and their folds with a DataNode's own code: a piece at a time, on the heap. */
 final class Helper {
-  private final Traces traces;
-  private final List<ByteBuffer> pieces = new ArrayList<>();
-  private final ByteBuffer made;
+  private final TracePiece piece;
+  private final byte[][] stored;
 
   /** Takes as many bytes as a stripe has data. */
   Helper(Shape shape, int cellLength) {
-    traces = TraceSchemes.of(shape.dataBlocks(), shape.parityBlocks()).get(0).tracesOf(1);
-    made = ByteBuffer.allocate(traces.lengthFor(Folds.PIECE));
-    for (ByteBuffer cell : Cells.random(shape.dataBlocks(), cellLength, /* direct= */ false)) {
-      for (int at = 0; at < cellLength; at += Folds.PIECE) {
-        pieces.add(cell.slice(at, Folds.PIECE));
-      }
-    }
+    Traces traces = TraceSchemes.of(shape.dataBlocks(), shape.parityBlocks()).get(0).tracesOf(1);
+    piece = new TracePiece(Kernels.fastest(), traces, Folds.PIECE);
+    stored = new byte[shape.dataBlocks() * cellLength / Folds.PIECE][Folds.PIECE];
+    Arrays.stream(stored).forEach(new Random(1)::nextBytes);
   }
 
   void makeTraces() {
-    for (ByteBuffer piece : pieces) {
-      traces.make(Kernels.fastest(), piece, made, Traces.groups(Folds.PIECE));
+    for (byte[] bytes : stored) {
+      piece.make(bytes, Folds.PIECE);
     }
   }
 }

@@ -44,6 +44,8 @@ public final class Suite {
         System.getProperty("java.version"), Kernels.available(), Isal.version());
     if (!rows.isEmpty()) {
       suite.printSpeeds(rows);
+    }
+    if (!suite.allocation.isEmpty()) {
       suite.printAllocation();
     }
     if (!starts.isEmpty()) {
@@ -69,7 +71,10 @@ public final class Suite {
 
   private String compare(Comparison row, BitSet lost, int cellLength) throws RunnerException {
     Speeds speeds = Measurements.speeds(row, lost, cellLength);
-    allocation.merge(cellLength, speeds.bytesAllocated(), Math::max);
+    // A helper makes a call for each piece, not one for the stripe.
+    if (row.operation() != Operation.TRACES) {
+      allocation.merge(cellLength, speeds.bytesAllocated(), Math::max);
+    }
     return String.format(
         Locale.ROOT, "%.3g / %.3g | %.2f", speeds.ours(), speeds.peer(), speeds.ratio());
   }

@@ -49,8 +49,10 @@ final class JavaKernel implements Kernel {
   }
 
   @Override
-  public void run(BitProgram program, ByteBuffer[] sources, ByteBuffer target, int groups) {
-    WordBits.run(program, program.views(sources, target, groups), groups);
+  public byte[] run(BitProgram program, ByteBuffer[] sources, ByteBuffer target, int groups) {
+    ByteBuffer[] views = program.views(sources, target, groups);
+    WordBits.run(program, views, groups);
+    return WordFolds.of(program, views, groups);
   }
 
   @Override

@@ -32,8 +32,9 @@ public interface Kernel {
    * Runs a bit program over some groups, which begin at index 0 of each buffer. Buffers may be
    * direct or heap, and the target must share no byte with a source. No position or limit changes.
    *
+   * @return the folds, one after the other, or nothing if the program folds no buffer
    * @throws IllegalArgumentException before writing anything, if a buffer is missing or ends too
    *     early, or the target is read-only
    */
-  void run(BitProgram program, ByteBuffer[] sources, ByteBuffer target, int groups);
+  byte[] run(BitProgram program, ByteBuffer[] sources, ByteBuffer target, int groups);
 }

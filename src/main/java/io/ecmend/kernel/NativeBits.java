@@ -2,66 +2,63 @@ package io.ecmend.kernel;
 
 import java.nio.ByteBuffer;
 
-/** Runs a bit program in the native library. Heap buffers pass through direct memory. */
+/**
+ * Runs bit programs in the native library. A helper's bytes come from a stream and go to one, so
+ * they lie in arrays, and copying them would take longer than the arithmetic. Arrays are therefore
+ * pinned, for about as long as Hadoop pins a packet to verify its checksums.
+ */
 final class NativeBits {
-  /** The groups that are staged at once. A helper's then stay in the first-level cache. */
-  private static final int WINDOW = 32;
+  /** The groups of one call, during which the garbage collector may have to wait. */
+  private static final int WINDOW = BitProgram.FOLDED_GROUPS;
 
   private NativeBits() {}
 
   /** Takes the buffers as {@link BitProgram#views} returns them. */
-  static void run(int instructionSet, BitProgram program, ByteBuffer[] views, int groups) {
-    int[] layout = new int[2 * views.length];
-    int stagedBytes = 0;
-    for (int i = 0; i < views.length; i++) {
-      layout[2 * i + 1] = program.groupBytes(i);
-      stagedBytes += views[i].isDirect() ? 0 : program.groupBytes(i);
-    }
-    if (groups == 0) {
-      return;
-    }
-    if (stagedBytes == 0) {
-      call(instructionSet, program, views, layout, groups);
-      return;
-    }
-    ByteBuffer staging = NativeKernel.STAGING.take();
-    try {
-      int window = Math.min(WINDOW, staging.capacity() / stagedBytes);
-      ByteBuffer room = staging.duplicate();
-      ByteBuffer[] buffers = new ByteBuffer[views.length];
-      int target = views.length - 1;
-      for (int first = 0; first < groups; first += window) {
-        int count = Math.min(window, groups - first);
-        room.clear();
-        for (int i = 0; i <= target; i++) {
-          int start = first * program.groupBytes(i);
-          boolean staged = !views[i].isDirect();
-          buffers[i] = staged ? staging : views[i];
-          layout[2 * i] = staged ? room.position() : start;
-          views[i].limit(start + count * program.groupBytes(i)).position(start);
-          if (staged && i < target) {
-            room.put(views[i]);
-          }
-        }
-        call(instructionSet, program, buffers, layout, count);
-        if (!views[target].isDirect()) {
-          views[target].put(room.limit(room.position() + views[target].remaining()));
-        }
+  static byte[] run(int instructionSet, BitProgram program, ByteBuffer[] views, int groups) {
+    byte[] folds = program.newFolds(groups);
+    Object[] memories = new Object[views.length];
+    int[] layout = new int[3 * views.length];
+    for (int first = 0; first < groups; first += WINDOW) {
+      int count = Math.min(WINDOW, groups - first);
+      for (int i = 0; i < views.length; i++) {
+        int stride = program.groupBytes(i);
+        Place place = Place.of(views[i], first * stride, count * stride);
+        memories[i] = place.memory;
+        layout[3 * i] = place.offset;
+        layout[3 * i + 1] = stride;
+        layout[3 * i + 2] = place.isArray() ? 1 : 0;
       }
-    } finally {
-      NativeKernel.STAGING.giveBack(staging);
+      NativeLibrary.runBits(
+          instructionSet,
+          program.nativeTerms,
+          program.termCount,
+          memories,
+          layout,
+          memories.length,
+          count,
+          folds.length == 0 ? null : folds,
+          first / WINDOW * BitProgram.SEGMENT);
     }
+    return folds;
   }
 
-  private static void call(
-      int instructionSet, BitProgram program, ByteBuffer[] buffers, int[] layout, int groups) {
-    NativeLibrary.runBits(
-        instructionSet,
-        program.nativeTerms,
-        program.termCount,
-        buffers,
-        layout,
-        buffers.length,
-        groups);
+  /** Where the library finds some bytes: in a direct buffer, or in an array. */
+  private record Place(Object memory, int offset) {
+    /** A read-only buffer hides its array, so that alone is copied. It is never a target. */
+    static Place of(ByteBuffer view, int from, int length) {
+      if (view.isDirect()) {
+        return new Place(view, from);
+      }
+      if (view.hasArray()) {
+        return new Place(view.array(), view.arrayOffset() + from);
+      }
+      byte[] copy = new byte[length];
+      view.position(from).get(copy);
+      return new Place(copy, 0);
+    }
+
+    boolean isArray() {
+      return memory instanceof byte[];
+    }
   }
 }

@@ -5,8 +5,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One instruction set of the native library. Direct buffers are coded in place. Heap buffers are
- * copied through direct memory a window at a time: pinning them would stall the garbage collector.
+ * One instruction set of the native library. Direct buffers are coded in place. A schedule's heap
+ * buffers are copied through direct memory a window at a time: pinning them for a whole run would
+ * stall the garbage collector.
  */
 final class NativeKernel implements Kernel {
   /** Small enough to stay in the cache, and several bytes for each of the most slots there are. */
@@ -15,7 +16,7 @@ final class NativeKernel implements Kernel {
   private static final int MAX_WINDOW = 16 << 10;
   private static final int LINE = 64;
 
-  static final Pool<ByteBuffer> STAGING =
+  private static final Pool<ByteBuffer> STAGING =
       new Pool<>() {
         @Override
         ByteBuffer create() {
@@ -76,8 +77,8 @@ final class NativeKernel implements Kernel {
   }
 
   @Override
-  public void run(BitProgram program, ByteBuffer[] sources, ByteBuffer target, int groups) {
-    NativeBits.run(instructionSet, program, program.views(sources, target, groups), groups);
+  public byte[] run(BitProgram program, ByteBuffer[] sources, ByteBuffer target, int groups) {
+    return NativeBits.run(instructionSet, program, program.views(sources, target, groups), groups);
   }
 
   /** Moves only buffers of its own, which are made once for a run: a read-only one has no array. */

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /** The functions of {@code jni.c}. {@link NativeLoader} must have loaded them. */
 final class NativeLibrary {
   /** As in {@code kernel.h}. */
-  static final int INTERFACE_VERSION = 4;
+  static final int INTERFACE_VERSION = 5;
 
   /** The kinds of advice, by their place in the table of {@code jni.c}. */
   static final int RANDOM = 0;
@@ -35,13 +35,21 @@ final class NativeLibrary {
       int blocks,
       int length);
 
-  /** Trusts its arguments, so only {@link NativeBits} calls it. The last buffer is the target. */
+  /**
+   * Trusts its arguments, so only {@link NativeBits} calls it. Each memory is a direct buffer or an
+   * array of bytes, and the last is the target.
+   *
+   * @param layout for each memory its offset, the bytes in its groups, and 1 if it is an array
+   * @param folds where the fold goes, if the program makes one
+   */
   static native void runBits(
       int instructionSet,
       byte[] terms,
       int termCount,
-      ByteBuffer[] buffers,
+      Object[] memories,
       int[] layout,
       int blocks,
-      int groups);
+      int groups,
+      byte @Nullable [] folds,
+      int foldOffset);
 }

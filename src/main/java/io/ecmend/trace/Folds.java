@@ -2,7 +2,7 @@ package io.ecmend.trace;
 
 import io.ecmend.code.ReedSolomon;
 import io.ecmend.gf.Gf256;
-import java.nio.ByteBuffer;
+import io.ecmend.kernel.BitProgram;
 import java.util.Arrays;
 
 /**
@@ -12,51 +12,16 @@ import java.util.Arrays;
  */
 public final class Folds {
   /** The length of a fold. */
-  public static final int BYTES = 64;
+  public static final int BYTES = BitProgram.SEGMENT;
 
   /** The stored bytes behind each fold of a cell. */
-  public static final int PIECE = 64 << 10;
-
-  private static final long TOP_BITS = 0x8080808080808080L;
-  private static final long REDUCTION = 0x1d1d1d1d1d1d1d1dL;
+  public static final int PIECE = BitProgram.FOLDED_GROUPS * Traces.GROUP;
 
   private Folds() {}
 
   /** The length of the folds of a cell of this length. */
   public static int lengthFor(int storedBytes) {
     return -Math.floorDiv(-storedBytes, PIECE) * BYTES;
-  }
-
-  /** Appends the fold of whole segments, between two indices. Both buffers have one byte order. */
-  public static void fold(ByteBuffer stored, int from, int to, ByteBuffer target) {
-    // Four sums at a time stay in registers, and do not wait for each other.
-    for (int lane = 0; lane < BYTES; lane += 4 * Long.BYTES) {
-      long first = 0;
-      long second = 0;
-      long third = 0;
-      long fourth = 0;
-      for (int at = to - BYTES + lane; at >= from; at -= BYTES) {
-        first = twice(first) ^ stored.getLong(at);
-        second = twice(second) ^ stored.getLong(at + Long.BYTES);
-        third = twice(third) ^ stored.getLong(at + 2 * Long.BYTES);
-        fourth = twice(fourth) ^ stored.getLong(at + 3 * Long.BYTES);
-      }
-      target.putLong(first).putLong(second).putLong(third).putLong(fourth);
-    }
-  }
-
-  private static long twice(long word) {
-    long top = word & TOP_BITS;
-    return ((word ^ top) << 1) ^ ((top - (top >>> 7)) & REDUCTION);
-  }
-
-  /** The folds of a cell of whole segments, which begins at index 0 and ends at the limit. */
-  public static byte[] ofCell(ByteBuffer cell) {
-    ByteBuffer folds = ByteBuffer.allocate(lengthFor(cell.limit())).order(cell.order());
-    for (int at = 0; at < cell.limit(); at += PIECE) {
-      fold(cell, at, Math.min(cell.limit(), at + PIECE), folds);
-    }
-    return folds.array();
   }
 
   /** Whether these folds, by block, satisfy Hadoop's code. Those of a shorter cell end in zeros. */

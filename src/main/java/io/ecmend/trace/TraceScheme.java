@@ -54,6 +54,7 @@ public final class TraceScheme {
         }
       }
     }
+    rebuilding.fold(segments.length);
     rebuild = rebuilding.build();
     check = checking.build();
   }
@@ -131,12 +132,13 @@ public final class TraceScheme {
   }
 
   /**
-   * Computes some groups of the lost block. All buffers begin at index 0.
+   * Computes some groups of the lost block, and returns their {@link Folds}. All buffers begin at
+   * index 0.
    *
    * @param traces those of each of the {@link #helpers}, in that order
    */
-  public void rebuild(Kernel kernel, ByteBuffer[] traces, ByteBuffer target, int groups) {
-    kernel.run(rebuild, traces, target, groups);
+  public byte[] rebuild(Kernel kernel, ByteBuffer[] traces, ByteBuffer target, int groups) {
+    return kernel.run(rebuild, traces, target, groups);
   }
 
   /** Whether rebuilt groups and the traces satisfy the code. It overwrites the scratch buffer. */

@@ -36,6 +36,7 @@ public final class Traces {
         }
       }
     }
+    sums.fold(0);
     program = sums.build();
   }
 
@@ -59,9 +60,12 @@ public final class Traces {
     return groups(storedBytes) * bits() * BitProgram.SEGMENT;
   }
 
-  /** Computes the traces of some groups. Both begin at index 0 of their buffers. */
-  public void make(Kernel kernel, ByteBuffer stored, ByteBuffer traces, int groups) {
-    kernel.run(program, new ByteBuffer[] {stored}, traces, groups);
+  /**
+   * Computes the traces of some groups, and returns their {@link Folds}. Both buffers begin at
+   * index 0.
+   */
+  public byte[] make(Kernel kernel, ByteBuffer stored, ByteBuffer traces, int groups) {
+    return kernel.run(program, new ByteBuffer[] {stored}, traces, groups);
   }
 
   /** The bit that holds one trace of a segment's byte. */

@@ -8,11 +8,14 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.Random;
+import java.util.stream.IntStream;
+import org.apache.hadoop.io.erasurecode.rawcoder.util.GF256;
 import org.junit.jupiter.api.Test;
 
 /** Every kernel against sums of single bits. */
 class BitProgramTest {
   private static final int GUARD = 70;
+  private static final int GROUP = 8 * SEGMENT;
 
   private final Random random = new Random(1);
 
@@ -42,15 +45,39 @@ class BitProgramTest {
           }
         }
       }
+      int folded = random.nextInt(segments.length + 1);
+      byte[] folds = {};
+      if ((folded < segments.length ? segments[folded] : width) == 8) {
+        builder.fold(folded);
+        folds = foldsOf(folded < segments.length ? sources[folded] : expected, groups);
+      }
       for (Kernel kernel : Kernels.available()) {
         int kinds = random.nextInt(3);
         ByteBuffer[] buffers = new ByteBuffer[sources.length];
-        Arrays.setAll(buffers, i -> holding(sources[i], kinds).asReadOnlyBuffer());
+        Arrays.setAll(buffers, i -> sourceOf(sources[i], kinds));
         ByteBuffer target = holding(before, kinds);
-        kernel.run(builder.build(), buffers, target, groups);
+        assertThat(kernel.run(builder.build(), buffers, target, groups)).isEqualTo(folds);
         assertThat(target.mismatch(ByteBuffer.wrap(expected)))
             .as("first wrong byte of %s in trial %d", kernel, trial)
             .isEqualTo(-1);
+      }
+    }
+  }
+
+  @Test
+  void foldsOfEveryLength() {
+    for (int groups = 0; groups <= 2 * BitProgram.FOLDED_GROUPS + 5; groups++) {
+      byte[] source = randomBytes(groups * GROUP);
+      BitProgram.Builder copy = BitProgram.builder(new int[] {8}, 8);
+      IntStream.range(0, 64).forEach(bit -> copy.add(bit, 0, bit));
+      copy.fold(random.nextInt(2));
+      byte[] expected = foldsOf(source, groups);
+      for (Kernel kernel : Kernels.available()) {
+        ByteBuffer target = holding(new byte[source.length], 2);
+        assertThat(kernel.run(copy.build(), new ByteBuffer[] {sourceOf(source, 2)}, target, groups))
+            .as("%d groups by %s", groups, kernel)
+            .isEqualTo(expected);
+        assertThat(target.mismatch(ByteBuffer.wrap(source))).isEqualTo(-1);
       }
     }
   }
@@ -77,6 +104,25 @@ class BitProgramTest {
     }
     assertThatThrownBy(() -> BitProgram.builder(new int[] {2}, 1).add(0, 0, 16))
         .hasMessageContaining("source bit");
+    assertThatThrownBy(() -> BitProgram.builder(new int[] {8}, 4).fold(1))
+        .hasMessageContaining("8 segments");
+    assertThatThrownBy(() -> BitProgram.builder(new int[] {8}, 8).fold(2))
+        .hasMessageContaining("no such buffer");
+  }
+
+  private static byte[] foldsOf(byte[] bytes, int groups) {
+    int piece = BitProgram.FOLDED_GROUPS * GROUP;
+    byte[] folds = new byte[(groups * GROUP + piece - 1) / piece * SEGMENT];
+    for (int at = 0; at < groups * GROUP; at++) {
+      folds[at / piece * SEGMENT + at % SEGMENT] ^=
+          GF256.gfMul(GF256.gfBase()[at % piece / SEGMENT % 255], bytes[at]);
+    }
+    return folds;
+  }
+
+  private ByteBuffer sourceOf(byte[] bytes, int kind) {
+    ByteBuffer buffer = holding(bytes, kind);
+    return random.nextBoolean() ? buffer : buffer.asReadOnlyBuffer();
   }
 
   /** Direct for kind 0, on the heap for 1, and either for 2. */

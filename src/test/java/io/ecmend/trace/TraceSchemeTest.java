@@ -43,7 +43,8 @@ class TraceSchemeTest {
                 .map(helper -> make(kernel, scheme.tracesOf(helper), cells[helper]))
                 .toArray(ByteBuffer[]::new);
         ByteBuffer rebuilt = ByteBuffer.allocate(LENGTH);
-        scheme.rebuild(kernel, traces, rebuilt, GROUPS);
+        assertThat(scheme.rebuild(kernel, traces, rebuilt, GROUPS))
+            .isEqualTo(foldsOf(cells[scheme.lost()]));
         assertThat(rebuilt.array()).isEqualTo(cells[scheme.lost()]);
 
         ByteBuffer scratch = ByteBuffer.allocate(LENGTH);
@@ -82,7 +83,7 @@ class TraceSchemeTest {
     new RSRawEncoder(new ErasureCoderOptions(6, 3))
         .encode(Arrays.copyOf(cells, 6), Arrays.copyOfRange(cells, 6, 9));
     byte[][] folds = new byte[9][];
-    Arrays.setAll(folds, block -> Folds.ofCell(ByteBuffer.wrap(cells[block])));
+    Arrays.setAll(folds, block -> foldsOf(cells[block]));
     byte[] expected = new byte[3 * 64];
     for (int at = 0; at < cells[0].length; at++) {
       byte weight = GF256.gfBase()[at % Folds.PIECE / 64 % 255];
@@ -98,7 +99,7 @@ class TraceSchemeTest {
         wrong[at] ^= (byte) (1 + trial);
       }
       byte[][] others = folds.clone();
-      others[trial % 9] = Folds.ofCell(ByteBuffer.wrap(wrong));
+      others[trial % 9] = foldsOf(wrong);
       assertThat(Folds.agree(6, others)).isFalse();
     }
   }
@@ -139,6 +140,12 @@ class TraceSchemeTest {
         .contains(TraceSearch.linesFor(3, 2, 4));
     assertThat(Files.readString(tables.resolve("alpha1-10-4.txt")))
         .contains(TraceSearch.linesFor(10, 4, 13));
+  }
+
+  private static byte[] foldsOf(byte[] cell) {
+    ByteBuffer unused = ByteBuffer.allocate(cell.length);
+    return new Traces(List.of(1))
+        .make(Kernels.fastest(), ByteBuffer.wrap(cell), unused, Traces.groups(cell.length));
   }
 
   private static ByteBuffer make(Kernel kernel, Traces traces, byte[] stored) {

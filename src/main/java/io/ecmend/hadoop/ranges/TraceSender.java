@@ -5,16 +5,12 @@ import io.ecmend.hadoop.fetch.Strides.Span;
 import io.ecmend.hadoop.stripe.Engine;
 import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import io.ecmend.hadoop.transfer.RangeStatus;
+import io.ecmend.hadoop.transfer.TracePiece;
 import io.ecmend.hadoop.transfer.TraceRequest;
-import io.ecmend.kernel.Kernel;
-import io.ecmend.trace.Folds;
 import io.ecmend.trace.Traces;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.util.Arrays;
-import java.util.zip.CRC32;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
@@ -40,11 +36,9 @@ final class TraceSender {
   private final OpenReplica replica;
   private final Delivery delivery;
   private final @Nullable DataTransferThrottler throttler;
-  private final Traces traces;
-  private final Kernel kernel;
   private final byte[] stored;
   private final byte[] sums;
-  private final byte[] piece;
+  private final TracePiece piece;
 
   private TraceSender(Exchange exchange, TraceRequest request, OpenReplica replica) {
     this.exchange = exchange;
@@ -54,11 +48,13 @@ final class TraceSender {
     this.replica = replica;
     delivery = new Delivery(exchange, request.stored(), replica);
     throttler = node.readThrottler();
-    traces = new Traces(request.masks());
-    kernel = Engine.kernel(node.dataNode.getConf(), Codecs.RS);
     stored = new byte[request.piece()];
     sums = new byte[replica.checksum.getChecksumSize(stored.length)];
-    piece = new byte[TraceRequest.PIECE_HEAD + traces.lengthFor(stored.length)];
+    piece =
+        new TracePiece(
+            Engine.kernel(node.dataNode.getConf(), Codecs.RS),
+            new Traces(request.masks()),
+            stored.length);
   }
 
   /** Takes a request that is allowed. Returns whether the whole answer went out. */
@@ -123,11 +119,6 @@ final class TraceSender {
 
   private boolean sendPieces() throws IOException {
     exchange.service().traceRequests.increment();
-    ByteBuffer from = ByteBuffer.wrap(stored).order(ByteOrder.nativeOrder());
-    ByteBuffer fold = ByteBuffer.wrap(piece).order(ByteOrder.nativeOrder());
-    ByteBuffer head = ByteBuffer.wrap(piece);
-    ByteBuffer to = head.duplicate().position(TraceRequest.PIECE_HEAD).slice();
-    CRC32 crc = new CRC32();
     for (long at = request.range().from(); at < request.range().to(); at += stored.length) {
       int length = (int) Math.min(stored.length, request.range().to() - at);
       try {
@@ -138,15 +129,8 @@ final class TraceSender {
         out.flush();
         return false;
       }
-      Arrays.fill(stored, length, stored.length, (byte) 0);
-      traces.make(kernel, from, to, Traces.groups(length));
-      Folds.fold(
-          from, 0, Traces.groups(length) * Traces.GROUP, fold.position(TraceRequest.FOLD_AT));
-      crc.reset();
-      crc.update(piece, TraceRequest.FOLD_AT, Folds.BYTES + traces.lengthFor(length));
-      head.put(0, (byte) TraceRequest.SOUND).putInt(1, (int) crc.getValue());
-      int sent = TraceRequest.PIECE_HEAD + traces.lengthFor(length);
-      out.write(piece, 0, sent);
+      piece.make(stored, length);
+      int sent = piece.writeTo(out);
       out.flush();
       delivery.add(sent);
       if (throttler != null) {

@@ -16,7 +16,6 @@ import io.ecmend.trace.Traces;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -161,12 +160,11 @@ public final class TraceReader implements AutoCloseable {
   private boolean decode(Stripe stripe) {
     Cell lost = stripe.part(scheme.lost());
     int groups = Traces.groups(lost.length);
-    ByteBuffer rebuilt = lost.slice(0, groups * Traces.GROUP).order(ByteOrder.nativeOrder());
-    scheme.rebuild(kernel, traces(stripe), rebuilt, groups);
-    lost.hold(0, lost.length);
+    ByteBuffer rebuilt = lost.slice(0, groups * Traces.GROUP);
     byte[][] folds = new byte[plan.group().blocks()][0];
+    folds[scheme.lost()] = scheme.rebuild(kernel, traces(stripe), rebuilt, groups);
+    lost.hold(0, lost.length);
     helpers.replicas().forEach(helper -> folds[helper.index()] = helpers.takeFolds(helper));
-    folds[scheme.lost()] = Folds.ofCell(rebuilt);
     return Folds.agree(plan.group().dataBlocks(), folds);
   }
 
