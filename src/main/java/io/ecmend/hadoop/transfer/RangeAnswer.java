@@ -7,9 +7,6 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
-import java.nio.channels.ReadableByteChannel;
-import org.apache.hadoop.crypto.CryptoInputStream;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.datatransfer.PacketReceiver;
 import org.apache.hadoop.util.DataChecksum;
@@ -19,13 +16,10 @@ import org.jspecify.annotations.Nullable;
 final class RangeAnswer {
   private static final int HEADER_BYTES = 1 + 2 * Integer.BYTES + Long.BYTES;
 
-  /** Java reads into the heap through a direct buffer as large as the read, one for each thread. */
-  private static final int HEAP_READ = 64 << 10;
-
   final DataChecksum checksum;
 
   private final Replica replica;
-  private final ReadableByteChannel channel;
+  private final Inflow inflow;
   private final Pieces pieces;
   private final ByteBuffer sums;
   private final PieceCheck check;
@@ -59,8 +53,7 @@ final class RangeAnswer {
     check = PieceCheck.of(checksum);
     pieces = new Pieces(request.ranges(), chunk, size, length);
     sums = ByteBuffer.allocate(checksum.getChecksumSize(size));
-    ReadableByteChannel own = peer.getInputStreamChannel();
-    channel = own != null ? own : Channels.newChannel(peer.getInputStream());
+    inflow = new Inflow(peer);
   }
 
   int unverified() {
@@ -79,7 +72,7 @@ final class RangeAnswer {
   int read(ByteBuffer target) throws IOException {
     if (arriving != null || !scratch.hasRemaining()) {
       ByteBuffer data = arriving != null ? arriving : begin(target);
-      if (readSome(sums.hasRemaining() ? sums : data) < 0) {
+      if (inflow.read(sums.hasRemaining() ? sums : data) < 0) {
         throw new EOFException(replica + " closed the connection within its answer");
       }
       if (data.hasRemaining()) {
@@ -101,23 +94,6 @@ final class RangeAnswer {
     if (isOver()) {
       scratch = ByteBuffer.allocate(0);
     }
-    return count;
-  }
-
-  private int readSome(ByteBuffer target) throws IOException {
-    if (target.hasArray() && channel instanceof CryptoInputStream decrypted) {
-      // Over a socket without a channel, its other method ignores where a slice begins.
-      int at = target.arrayOffset() + target.position();
-      int count = decrypted.read(target.array(), at, target.remaining());
-      target.position(target.position() + Math.max(0, count));
-      return count;
-    }
-    int limit = target.limit();
-    if (!target.isDirect()) {
-      target.limit(Math.min(limit, target.position() + HEAP_READ));
-    }
-    int count = channel.read(target);
-    target.limit(limit);
     return count;
   }
 

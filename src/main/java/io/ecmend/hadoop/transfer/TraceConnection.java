@@ -12,7 +12,6 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
-import java.nio.channels.ReadableByteChannel;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.zip.CRC32;
@@ -29,8 +28,6 @@ import org.jspecify.annotations.Nullable;
  * when closed, so a thread that is using the socket does that itself, on its way out.
  */
 public final class TraceConnection implements Connection {
-  private static final int COPIED_BYTES = 8 << 10;
-
   private final Dialer dialer;
   private final Replica replica;
   private final Traces traces;
@@ -47,8 +44,10 @@ public final class TraceConnection implements Connection {
   private volatile @Nullable IOException failure;
 
   private @Nullable DataChecksum checksum;
-  private boolean begun;
   private int distance;
+
+  /** Null until the helper has been told to begin. */
+  private @Nullable Inflow inflow;
 
   /** The offset in the block of the piece that comes next, and where its traces go. */
   private long at;
@@ -152,9 +151,9 @@ public final class TraceConnection implements Connection {
   }
 
   private int readOnce(ByteBuffer target) throws IOException {
-    Peer from = Objects.requireNonNull(peer);
-    if (!begun) {
-      begun = true;
+    if (inflow == null) {
+      Peer from = Objects.requireNonNull(peer);
+      inflow = new Inflow(from);
       from.getOutputStream().write(TraceRequest.GO);
       from.getOutputStream().flush();
     }
@@ -165,7 +164,7 @@ public final class TraceConnection implements Connection {
     }
     ByteBuffer data = arriving != null ? arriving : target.slice().limit(length);
     arriving = data;
-    if (readSome(from, head.hasRemaining() ? head : data) < 0) {
+    if (inflow.read(head.hasRemaining() ? head : data) < 0) {
       throw new EOFException(replica + " closed the connection within its answer");
     }
     if (head.position() > 0 && head.get(0) == TraceRequest.CORRUPT) {
@@ -187,18 +186,6 @@ public final class TraceConnection implements Connection {
     at += stored;
     target.position(target.position() + length);
     return length;
-  }
-
-  /** Hadoop's encrypted stream may fill a slice of an array from the array's start. */
-  private static int readSome(Peer from, ByteBuffer target) throws IOException {
-    ReadableByteChannel channel = from.getInputStreamChannel();
-    if (channel != null && target.isDirect()) {
-      return channel.read(target);
-    }
-    byte[] bytes = new byte[Math.min(target.remaining(), COPIED_BYTES)];
-    int count = from.getInputStream().read(bytes);
-    target.put(bytes, 0, Math.max(0, count));
-    return count;
   }
 
   /** The folds of the pieces that have been read since the last call. */

@@ -7,11 +7,8 @@ import io.ecmend.hadoop.fetch.Strides;
 import io.ecmend.hadoop.fetch.Strides.Span;
 import java.io.IOException;
 import java.net.ProtocolException;
-import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Random;
 import java.util.stream.LongStream;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.io.Text;
@@ -19,8 +16,6 @@ import org.apache.hadoop.security.token.Token;
 import org.junit.jupiter.api.Test;
 
 class RangeRequestTest {
-  private static final int HEAD = 6;
-
   private static RangeRequest request(Strides ranges) {
     return new RangeRequest(
         new ExtendedBlock("P", -16, 0, 1001),
@@ -30,7 +25,7 @@ class RangeRequestTest {
   }
 
   private static RangeRequest parse(byte[] bytes) throws ProtocolException {
-    return RangeRequest.decode(ByteBuffer.wrap(bytes, HEAD, bytes.length - HEAD));
+    return RangeRequest.decode(Garbling.body(bytes));
   }
 
   /** Releases talk to each other, so the bytes of a version never change. */
@@ -66,35 +61,20 @@ class RangeRequestTest {
 
   @Test
   void aGarbledRequestIsRefusedOrWithinEveryLimit() throws IOException {
-    Random random = new Random(1);
-    byte[] good = request(many(3, 5)).encode();
-    byte[] extremes = {0, 1, 0x7f, (byte) 0x80, (byte) 0xff};
-    int accepted = 0;
-    int tries = 100_000;
-    for (int i = 0; i < tries; i++) {
-      int length = random.nextInt(5) == 0 ? HEAD + random.nextInt(good.length) : good.length;
-      byte[] bytes = Arrays.copyOf(good, length);
-      for (int edits = random.nextInt(4); edits >= 0; edits--) {
-        bytes[random.nextInt(length)] =
-            random.nextBoolean() ? (byte) random.nextInt() : extremes[random.nextInt(5)];
-      }
-      RangeRequest parsed;
-      try {
-        parsed = parse(bytes);
-      } catch (ProtocolException refused) {
-        continue;
-      }
-      accepted++;
-      Strides ranges = parsed.ranges();
-      assertThat(ranges.count()).isBetween(1L, (long) RangeRequest.MAX_RANGES);
-      assertThat(parsed.clientName() + parsed.block().getBlockPoolId()).doesNotContain("\n");
-      long end = 0;
-      for (int n = 0; n < Math.min(ranges.count(), 7); n++) {
-        assertThat(ranges.span(n).from()).isBetween(end, ranges.span(n).to() - 1);
-        end = ranges.span(n).to();
-      }
-      assertThat(parsed.end()).isGreaterThanOrEqualTo(end);
-    }
-    assertThat(accepted).isBetween(tries / 20, tries * 19 / 20);
+    Garbling.check(
+        request(many(3, 5)).encode(),
+        100_000,
+        RangeRequest::decode,
+        parsed -> {
+          Strides ranges = parsed.ranges();
+          assertThat(ranges.count()).isBetween(1L, (long) RangeRequest.MAX_RANGES);
+          assertThat(parsed.clientName() + parsed.block().getBlockPoolId()).doesNotContain("\n");
+          long end = 0;
+          for (int n = 0; n < Math.min(ranges.count(), 7); n++) {
+            assertThat(ranges.span(n).from()).isBetween(end, ranges.span(n).to() - 1);
+            end = ranges.span(n).to();
+          }
+          assertThat(parsed.end()).isGreaterThanOrEqualTo(end);
+        });
   }
 }

@@ -30,7 +30,9 @@ import org.apache.hadoop.security.token.Token;
 import org.junit.jupiter.api.Test;
 
 class TraceRequestTest {
+  /** The status, and the replica's kind of checksum, which the caller cannot judge. */
   private static final int HEAD = 6;
+
   private static final String TERMS = "0000000000000000 0000000000000601 00000400 02 01 f6";
   private static final TraceRequest REQUEST =
       TraceRequest.of(
@@ -47,7 +49,7 @@ class TraceRequestTest {
   }
 
   private static TraceRequest parse(byte[] bytes) throws ProtocolException {
-    return TraceRequest.decode(ByteBuffer.wrap(bytes, HEAD, bytes.length - HEAD));
+    return TraceRequest.decode(Garbling.body(bytes));
   }
 
   /** Releases talk to each other, so these bytes never change. */
@@ -63,30 +65,16 @@ class TraceRequestTest {
 
   @Test
   void aGarbledRequestIsRefusedOrWithinEveryLimit() throws IOException {
-    byte[] good = REQUEST.encode();
-    byte[] extremes = {0, 1, 0x7f, (byte) 0x80, (byte) 0xff};
-    int accepted = 0;
-    int tries = 50_000;
-    for (int i = 0; i < tries; i++) {
-      int length = random.nextInt(5) == 0 ? HEAD + random.nextInt(good.length) : good.length;
-      byte[] bytes = Arrays.copyOf(good, length);
-      for (int edits = random.nextInt(4); edits >= 0; edits--) {
-        bytes[random.nextInt(length)] =
-            random.nextBoolean() ? (byte) random.nextInt() : extremes[random.nextInt(5)];
-      }
-      TraceRequest parsed;
-      try {
-        parsed = parse(bytes);
-      } catch (ProtocolException refused) {
-        continue;
-      }
-      accepted++;
-      assertThat(parsed.piece()).isBetween(Traces.GROUP, TraceRequest.MAX_PIECE);
-      assertThat(parsed.range().from()).isBetween(0L, parsed.stored().end() - 1);
-      assertThat(parsed.range().from() % parsed.piece()).isZero();
-      assertThat(parsed.masks()).hasSizeBetween(1, 8).doesNotContain(0);
-    }
-    assertThat(accepted).isBetween(tries / 20, tries * 19 / 20);
+    Garbling.check(
+        REQUEST.encode(),
+        50_000,
+        TraceRequest::decode,
+        parsed -> {
+          assertThat(parsed.piece()).isBetween(Traces.GROUP, TraceRequest.MAX_PIECE);
+          assertThat(parsed.range().from()).isBetween(0L, parsed.stored().end() - 1);
+          assertThat(parsed.range().from() % parsed.piece()).isZero();
+          assertThat(parsed.masks()).hasSizeBetween(1, 8).doesNotContain(0);
+        });
   }
 
   @Test
