@@ -13,7 +13,10 @@ import java.util.List;
  * matches each unknown to an equation, then finds the strongly connected components (Tarjan).
  */
 final class CoupledGroups {
-  /** Unknowns, and as many equations that hold no other unknown but those of earlier groups. */
+  /**
+   * Unknowns, and as many equations that hold no other unknown but those of earlier groups. As this
+   * class makes them, each equation holds the unknown in its place.
+   */
   record Group(List<Integer> unknowns, List<Equation> equations) {}
 
   private final Solution system;

@@ -24,32 +24,52 @@ final class Scheduler {
   private final List<Schedule.Row> rows = new ArrayList<>();
   private int temporaries;
 
-  private Scheduler(Code code, BitSet reads, BitSet wanted) {
+  private Scheduler(Code code, BitSet reads, BitSet wanted, List<Group> groups) {
     this.code = code;
     this.wanted = wanted;
-    slotOf = new int[code.symbols() + code.shorthand().definitions().size()];
+    BitSet needed = needed(groups, wanted);
+    slotOf = new int[Math.max(code.symbols(), needed.length())];
     Arrays.setAll(slotOf, symbol -> reads.get(symbol) ? symbol : -1);
+    for (Group group : groups) {
+      if (group.unknowns().stream().anyMatch(needed::get)) {
+        solve(group, needed);
+      }
+    }
   }
 
   static Schedule schedule(Code code, Solution found, BitSet wanted) {
-    Solution solution = Unfolding.of(code, found);
-    List<Group> groups = CoupledGroups.of(solution, wanted);
+    List<Group> groups = CoupledGroups.of(Unfolding.of(code, found), wanted);
+    Scheduler best = new Scheduler(code, found.reads(), wanted, Unfolding.foldWithin(code, groups));
+    List<Group> loose =
+        Loosening.of(groups, code.symbols() + code.shorthand().definitions().size());
+    if (loose.size() > groups.size()) {
+      Scheduler other =
+          new Scheduler(code, found.reads(), wanted, Unfolding.foldWithin(code, loose));
+      best = other.price() < best.price() ? other : best;
+    }
+    return new Schedule(code.blocks(), code.subPackets(), best.temporaries, best.rows);
+  }
+
+  /** The wanted symbols, and those that their groups take from outside, at any remove. */
+  private static BitSet needed(List<Group> groups, BitSet wanted) {
     BitSet needed = (BitSet) wanted.clone();
-    for (Group group : groups) {
-      for (Equation equation : group.equations()) {
-        for (int term = 0; term < equation.size(); term++) {
-          int symbol = equation.symbol(term);
-          if (solution.unknowns().get(symbol) && !group.unknowns().contains(symbol)) {
-            needed.set(symbol);
+    for (int i = groups.size() - 1; i >= 0; i--) {
+      Group group = groups.get(i);
+      if (group.unknowns().stream().anyMatch(needed::get)) {
+        for (Equation equation : group.equations()) {
+          for (int term = 0; term < equation.size(); term++) {
+            if (!group.unknowns().contains(equation.symbol(term))) {
+              needed.set(equation.symbol(term));
+            }
           }
         }
       }
     }
-    Scheduler scheduler = new Scheduler(code, solution.reads(), wanted);
-    for (Group group : groups) {
-      scheduler.solve(group, needed);
-    }
-    return new Schedule(code.blocks(), code.subPackets(), scheduler.temporaries, scheduler.rows);
+    return needed;
+  }
+
+  private int price() {
+    return rows.stream().mapToInt(row -> ROW_PRICE + row.size()).sum();
   }
 
   /**
@@ -88,15 +108,16 @@ final class Scheduler {
     BitSet known = new BitSet();
     for (Equation equation : group.equations()) {
       for (int term = 0; term < equation.size(); term++) {
-        if (slotOf[equation.symbol(term)] >= 0) {
-          known.set(equation.symbol(term));
+        int symbol = equation.symbol(term);
+        if (symbol < slotOf.length && slotOf[symbol] >= 0) {
+          known.set(symbol);
         }
       }
     }
     return known.stream().toArray();
   }
 
-  private static byte[][] coefficients(Group group, int[] symbols) {
+  static byte[][] coefficients(Group group, int[] symbols) {
     byte[][] matrix = new byte[group.equations().size()][symbols.length];
     for (int i = 0; i < matrix.length; i++) {
       for (int j = 0; j < symbols.length; j++) {

@@ -15,6 +15,7 @@ import io.ecmend.plan.Planner;
 import io.ecmend.plan.Request;
 import io.ecmend.testing.Stripes;
 import java.util.BitSet;
+import java.util.List;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -78,6 +79,18 @@ class ClayTest {
     // The generator would take over a hundred terms for each of the 256 parity symbols.
     assertThat(encode.schedule().rows().stream().mapToInt(Schedule.Row::size).sum())
         .isLessThan(256 * 20);
+  }
+
+  /** Lost blocks of two groups that share a digit tie four layers together. */
+  @Test
+  void theHardestLossesCostLittleMoreThanEncoding() {
+    Planner planner = new Planner(Clay.code(10, 4, 64));
+    for (BitSet lost : List.of(Subsets.of(8, 11, 12, 13), Subsets.of(8, 9, 12, 13))) {
+      Plan decode = Stripes.proven(planner, Request.repair(planner.code(), lost));
+      // Solving the four as one would take forty terms for each symbol.
+      assertThat(decode.schedule().rows().stream().mapToInt(Schedule.Row::size).sum())
+          .isLessThan(256 * 25);
+    }
   }
 
   @Property(seed = "1", tries = 40)
