@@ -10,6 +10,7 @@
 #define COEFFICIENTS nibble_products
 #define TARGET __attribute__((target("avx2")))
 #define WIDTH 2
+#define WIDE 4
 
 typedef __m256i vector;
 typedef struct {

@@ -21,8 +21,11 @@ build() {
     echo "ecmend: compiling the native kernel for $1 with $2"
     rm -rf "$folder"
     mkdir -p "$folder"
+    # With this optimization gcc keeps copies of the AVX2 sums, and runs out of registers.
+    tuning=-fno-tree-pre
+    "$2" "$tuning" -Werror -E - </dev/null >/dev/null 2>&1 || tuning=
     # jni_md.h is the same for every 64-bit Linux, so the cross compiler can use this JDK's.
-    "$2" -std=c11 -O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror \
+    "$2" -std=c11 -O2 ${tuning:+"$tuning"} -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror \
       -shared -fPIC -fvisibility=hidden -fstack-protector-strong -Wl,-z,relro,-z,now,-z,noexecstack \
       -isystem "$java_home/include" -isystem "$java_home/include/linux" \
       -o "$folder/libecmend.so" "$sources"/*.c

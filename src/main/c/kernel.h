@@ -5,8 +5,10 @@
  *
  *   program  buffer operands, scratch operands, passes, tile length, references in all passes,
  *            (block, sub-packet) for each buffer operand, pass...
- *   pass     references, product rows, XOR rows, shared sources,
+ *   pass     references, product rows, XOR rows, shared pairs, shared sources,
  *            (scaled terms, plain terms) for each row, and then the references:
+ *            (operand a, operand b, coefficient c, a coefficient for each product row) for each
+ *            shared pair, which stands for the one source a + c * b,
  *            (operand, a coefficient for each product row) for each shared source, row...
  *   row      (operand, coefficient) for each scaled term, operand for each plain term, target
  *
@@ -21,7 +23,7 @@
 #include <stdint.h>
 
 /* Changes whenever the program format or a JNI signature does. NativeLibrary.java has its twin. */
-#define INTERFACE_VERSION 5
+#define INTERFACE_VERSION 6
 
 /* The most product rows in a pass. Their sums must fit the 16 registers of AVX2. */
 #define MAX_PRODUCT_ROWS 4
@@ -37,7 +39,7 @@
 #define UNROLLED _Pragma("GCC unroll 4")
 
 enum { BUFFER_OPERANDS, SCRATCH_OPERANDS, PASSES, TILE_LENGTH, REFERENCES, PROGRAM_HEADER };
-enum { PASS_REFERENCES, PASS_PRODUCT_ROWS, PASS_XOR_ROWS, PASS_SHARED, PASS_HEADER };
+enum { PASS_REFERENCES, PASS_PRODUCT_ROWS, PASS_XOR_ROWS, PASS_PAIRS, PASS_SHARED, PASS_HEADER };
 enum { ROW_SCALED, ROW_PLAIN, ROW_COUNTS };
 
 /* What a reference stands for. Looking them up before a tile takes a load out of every term. */

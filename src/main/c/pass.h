@@ -3,17 +3,22 @@
  *
  *   TILE_FUNCTION       the function to define, with TARGET for its attributes
  *   WIDTH               how many vectors of each row are summed at once
+ *   WIDE                optional: how many where at most one row multiplies
  *   vector              with zero, load, store and add
  *   multiplicand        a vector made ready, by prepare, for several multiplications
  *   factor              a coefficient made ready, by factor_of, for multiply
  *   TERMS_AT_ONCE       optional: 2, with add_two, where one instruction adds three vectors
  *
- * `rows`, `width` and `sources` are constants wherever they are passed, so the loops over them
+ * `rows`, `width`, `form` and `head` are constants wherever they are passed, so the loops over them
  * unroll and the sums stay in registers.
  */
 #include "kernel.h"
 
 #define SPECIALIZED TARGET __attribute__((always_inline)) static inline
+
+#ifndef WIDE
+#define WIDE WIDTH
+#endif
 
 #ifndef TERMS_AT_ONCE
 #define TERMS_AT_ONCE 1
@@ -23,13 +28,22 @@
 /* Far enough to hide the second-level cache, near enough to stay in the first until used. */
 #define PREFETCH_DISTANCE 256
 
+/* What the loops need of a pass's header. Any store could change that, so it is copied. */
+struct shared {
+  int32_t pairs, singles;
+  size_t lead;
+};
+
 /*
  * Sub-packets a power of two apart all fall into one set of the first-level cache. With more
- * sources than it has ways, a line fetched a step ahead is pushed out before its use, and fetched
- * twice.
+ * sources than it has ways, a line fetched a step ahead may be pushed out before its use, and
+ * fetched twice. With 8 ways that costs more than it saves; with 12 it still pays for twice as
+ * many.
  */
-static inline size_t lead_of(const int32_t *pass) {
-  return cache_ways > 0 && (size_t)pass[PASS_SHARED] > cache_ways ? 0 : PREFETCH_DISTANCE;
+static inline struct shared shared_of(const int32_t *pass) {
+  size_t sources = (size_t)(2 * pass[PASS_PAIRS] + pass[PASS_SHARED]);
+  bool crowded = cache_ways > 0 && sources > (cache_ways > 8 ? 2 * cache_ways : cache_ways);
+  return (struct shared){pass[PASS_PAIRS], pass[PASS_SHARED], crowded ? 0 : PREFETCH_DISTANCE};
 }
 
 /* A prefetch never faults, but a pointer past its buffer would be undefined. */
@@ -39,38 +53,75 @@ SPECIALIZED void prefetch(int width, const uint8_t *source, size_t lead) {
   }
 }
 
-/* Each term is an operand, then a coefficient for each row. Returns what follows the terms. */
-SPECIALIZED const union value *add_products(int rows, int width, int sources, vector (*sums)[WIDTH],
-                                            const union value *terms, size_t at, size_t lead) {
-  multiplicand inputs[2][WIDTH];
-  UNROLLED for (int s = 0; s < sources; s++) {
-    const uint8_t *source = terms[s * (1 + rows)].bytes + at;
-    if (rows > 1) {
-      prefetch(width, source, lead);
-    }
-    UNROLLED for (int v = 0; v < width; v++, source += sizeof(vector)) {
-      inputs[s][v] = prepare(load(source));
-    }
+/* The references that come before a term's coefficients. */
+enum head { SINGLE = 1, PAIR = 3 };
+
+/*
+ * A dense pass has shared terms and product rows only, and is spared the other loops' tests. In a
+ * balanced one the rows also add up to the sum of the terms, as the solutions of a check with
+ * coefficients of 1 do. The last row then follows from the others by XOR.
+ */
+enum form { GENERAL, DENSE, BALANCED };
+
+/* A pair is summed here, so that it takes one product for each row, and no scratch memory. */
+SPECIALIZED void load_term(int rows, int width, enum head head, vector *values,
+                           const union value *term, size_t at, size_t lead) {
+  if (rows > 1) {
+    prefetch(width, term[0].bytes + at, lead);
   }
-  UNROLLED for (int r = 0; r < rows; r++) {
-    factor first = factor_of(terms[1 + r]);
-    factor second = sources == 2 ? factor_of(terms[2 + rows + r]) : first;
+  UNROLLED for (int v = 0; v < width; v++) {
+    values[v] = load(term[0].bytes + at + (size_t)v * sizeof(vector));
+  }
+  if (head == PAIR) {
+    prefetch(width, term[1].bytes + at, lead);
+    factor by = factor_of(term[2]);
     UNROLLED for (int v = 0; v < width; v++) {
-      vector product = multiply(first, inputs[0][v]);
-      sums[r][v] = sources == 2 ? add_two(sums[r][v], product, multiply(second, inputs[1][v]))
-                                : add(sums[r][v], product);
+      vector other = load(term[1].bytes + at + (size_t)v * sizeof(vector));
+      values[v] = add(values[v], multiply(by, prepare(other)));
     }
   }
-  return terms + sources * (1 + rows);
 }
 
-SPECIALIZED const union value *add_scaled(int rows, int width, int32_t count, vector (*sums)[WIDTH],
+/* Adds one term, or two in a pass that is not balanced. Returns what follows them. */
+SPECIALIZED const union value *add_products(int rows, int width, enum form form, enum head head,
+                                            int count, vector (*sums)[WIDE],
+                                            const union value *terms, size_t at, size_t lead) {
+  int size = (int)head + rows;
+  int multiplied = form == BALANCED ? rows - 1 : rows;
+  vector values[2][WIDE];
+  multiplicand inputs[2][WIDE];
+  UNROLLED for (int t = 0; t < count; t++) {
+    load_term(rows, width, head, values[t], terms + t * size, at, lead);
+    UNROLLED for (int v = 0; v < width; v++) {
+      inputs[t][v] = prepare(values[t][v]);
+    }
+  }
+  if (form == BALANCED) {
+    UNROLLED for (int v = 0; v < width; v++) {
+      sums[multiplied][v] = add(sums[multiplied][v], values[0][v]);
+    }
+  }
+  UNROLLED for (int r = 0; r < multiplied; r++) {
+    factor first = factor_of(terms[(int)head + r]);
+    factor second = count == 2 ? factor_of(terms[size + (int)head + r]) : first;
+    UNROLLED for (int v = 0; v < width; v++) {
+      vector product = multiply(first, inputs[0][v]);
+      sums[r][v] = count == 2 ? add_two(sums[r][v], product, multiply(second, inputs[1][v]))
+                              : add(sums[r][v], product);
+    }
+  }
+  return terms + count * size;
+}
+
+SPECIALIZED const union value *add_scaled(int rows, int width, enum form form, enum head head,
+                                          int32_t count, vector (*sums)[WIDE],
                                           const union value *terms, size_t at, size_t lead) {
   for (; count >= TERMS_AT_ONCE; count -= TERMS_AT_ONCE) {
-    terms = add_products(rows, width, TERMS_AT_ONCE, sums, terms, at, lead);
+    terms = add_products(rows, width, form, head, TERMS_AT_ONCE, sums, terms, at, lead);
   }
-  return TERMS_AT_ONCE > 1 && count > 0 ? add_products(rows, width, 1, sums, terms, at, lead)
-                                        : terms;
+  return TERMS_AT_ONCE > 1 && count > 0
+             ? add_products(rows, width, form, head, 1, sums, terms, at, lead)
+             : terms;
 }
 
 SPECIALIZED const union value *add_plain(int width, int32_t count, vector *sum,
@@ -96,86 +147,103 @@ SPECIALIZED void store_sum(int width, const vector *sum, uint8_t *target) {
   }
 }
 
-/* A dense pass has shared sources and product rows only, and is spared the other loops' tests. */
-SPECIALIZED void step(int rows, int width, bool dense, const int32_t *pass, const union value *next,
-                      size_t at) {
-  vector sums[MAX_PRODUCT_ROWS][WIDTH];
+SPECIALIZED void step(int rows, int width, enum form form, const int32_t *pass,
+                      struct shared shared, const union value *next, size_t at) {
+  vector sums[MAX_PRODUCT_ROWS][WIDE];
   UNROLLED for (int r = 0; r < rows; r++) {
     clear(width, sums[r]);
   }
   if (rows > 0) {
-    next = add_scaled(rows, width, pass[PASS_SHARED], sums, next, at, lead_of(pass));
+    next = add_scaled(rows, width, form, PAIR, shared.pairs, sums, next, at, shared.lead);
+    next = add_scaled(rows, width, form, SINGLE, shared.singles, sums, next, at, shared.lead);
+  }
+  if (form == BALANCED) {
+    UNROLLED for (int r = 0; r < rows - 1; r++) {
+      UNROLLED for (int v = 0; v < width; v++) {
+        sums[rows - 1][v] = add(sums[rows - 1][v], sums[r][v]);
+      }
+    }
   }
   const int32_t *counts = pass + PASS_HEADER;
   UNROLLED for (int r = 0; r < rows; r++, counts += ROW_COUNTS) {
-    if (!dense) {
-      next = add_scaled(1, width, counts[ROW_SCALED], sums + r, next, at, 0);
+    if (form == GENERAL) {
+      next = add_scaled(1, width, GENERAL, SINGLE, counts[ROW_SCALED], sums + r, next, at, 0);
       next = add_plain(width, counts[ROW_PLAIN], sums[r], next, at);
     }
     store_sum(width, sums[r], next++->bytes + at);
   }
-  for (int32_t left = dense ? 0 : pass[PASS_XOR_ROWS]; left > 0; left--, counts += ROW_COUNTS) {
+  int32_t left = form == GENERAL ? pass[PASS_XOR_ROWS] : 0;
+  for (; left > 0; left--, counts += ROW_COUNTS) {
     clear(width, sums[0]);
     next = add_plain(width, counts[ROW_PLAIN], sums[0], next, at);
     store_sum(width, sums[0], next++->bytes + at);
   }
 }
 
-/*
- * Whether the rows of a dense pass add up to the sum of its sources, as the solutions of a check
- * with coefficients of 1 do. The last row then follows from the others by XOR.
- */
-SPECIALIZED bool is_balanced(int rows, const int32_t *pass) {
-  const int32_t *term = references_of(pass);
-  for (int32_t left = pass[PASS_SHARED]; left > 0; left--, term += 1 + rows) {
+SPECIALIZED enum form form_of(int rows, const int32_t *pass) {
+  int32_t pairs = pass[PASS_PAIRS], singles = pass[PASS_SHARED];
+  if (rows < 2 || sizeof(vector) == 1 ||
+      pass[PASS_REFERENCES] != pairs * (PAIR + rows) + singles * (SINGLE + rows) + rows) {
+    return GENERAL;
+  }
+  /* Balance spares shuffles. With GFNI a product is a single instruction. */
+  if (TERMS_AT_ONCE > 1) {
+    return DENSE;
+  }
+  const int32_t *word = references_of(pass);
+  for (int32_t term = 0; term < pairs + singles; term++) {
+    word += term < pairs ? PAIR : SINGLE;
     int32_t sum = 0;
     UNROLLED for (int r = 0; r < rows; r++) {
-      sum ^= term[1 + r];
+      sum ^= *word++;
     }
     if (sum != 1) {
-      return false;
+      return DENSE;
     }
   }
-  return true;
+  return BALANCED;
 }
 
-SPECIALIZED void balanced_step(int rows, const int32_t *pass, const union value *next, size_t at) {
-  vector sums[MAX_PRODUCT_ROWS][WIDTH];
-  UNROLLED for (int r = 0; r < rows; r++) {
-    clear(WIDTH, sums[r]);
+/* Two rows of two sources, as uncoupling takes. The factors stay in registers. */
+SPECIALIZED void square(const union value *values, size_t at, size_t end) {
+  const uint8_t *a = values[0].bytes, *b = values[3].bytes;
+  uint8_t *first = values[6].bytes, *second = values[7].bytes;
+  factor a_first = factor_of(values[1]), a_second = factor_of(values[2]);
+  factor b_first = factor_of(values[4]), b_second = factor_of(values[5]);
+  for (; at < end; at += sizeof(vector)) {
+    multiplicand x = prepare(load(a + at)), y = prepare(load(b + at));
+    store(first + at, add(multiply(a_first, x), multiply(b_first, y)));
+    store(second + at, add(multiply(a_second, x), multiply(b_second, y)));
   }
-  vector *last = sums[rows - 1];
-  for (int32_t left = pass[PASS_SHARED]; left > 0; left--, next += 1 + rows) {
-    add_plain(WIDTH, 1, last, next, at);
-    add_products(rows - 1, WIDTH, 1, sums, next, at, lead_of(pass));
+}
+
+/* Takes as many whole steps as there are, and returns where the rest begins. */
+SPECIALIZED size_t steps(int rows, enum form form, const int32_t *pass, const union value *values,
+                         size_t at, size_t end) {
+  int width = (form == BALANCED ? rows - 1 : rows) > 1 ? WIDTH : WIDE;
+  size_t length = (size_t)width * sizeof(vector);
+  struct shared shared = shared_of(pass);
+  for (; at + length <= end; at += length) {
+    step(rows, width, form, pass, shared, values, at);
   }
-  UNROLLED for (int r = 0; r < rows - 1; r++) {
-    UNROLLED for (int v = 0; v < WIDTH; v++) {
-      last[v] = add(last[v], sums[r][v]);
-    }
-  }
-  UNROLLED for (int r = 0; r < rows; r++) {
-    store_sum(WIDTH, sums[r], next[r].bytes + at);
-  }
+  return at;
 }
 
 SPECIALIZED void sweep(int rows, const int32_t *pass, const union value *values, size_t at,
                        size_t end) {
-  if (rows > 1 && pass[PASS_REFERENCES] == pass[PASS_SHARED] * (1 + rows) + rows) {
-    /* It spares shuffles. With GFNI a product is a single instruction. */
-    bool balanced = TERMS_AT_ONCE == 1 && is_balanced(rows, pass);
-    for (; balanced && at + WIDTH * sizeof(vector) <= end; at += WIDTH * sizeof(vector)) {
-      balanced_step(rows, pass, values, at);
-    }
-    for (; at + WIDTH * sizeof(vector) <= end; at += WIDTH * sizeof(vector)) {
-      step(rows, WIDTH, true, pass, values, at);
-    }
-  }
-  for (; at + WIDTH * sizeof(vector) <= end; at += WIDTH * sizeof(vector)) {
-    step(rows, WIDTH, false, pass, values, at);
+  enum form form = form_of(rows, pass);
+  if (form == GENERAL) {
+    at = steps(rows, GENERAL, pass, values, at, end);
+  } else if (rows == 2 && pass[PASS_PAIRS] == 0 && pass[PASS_SHARED] == 2) {
+    square(values, at, end);
+    return;
+  } else if (form == DENSE) {
+    at = steps(rows, DENSE, pass, values, at, end);
+  } else {
+    at = steps(rows, BALANCED, pass, values, at, end);
   }
   for (; at < end; at += sizeof(vector)) {
-    step(rows, 1, false, pass, values, at);
+    step(rows, 1, GENERAL, pass, shared_of(pass), values, at);
   }
 }
 
@@ -212,7 +280,7 @@ TARGET __attribute__((noinline)) static size_t run_slices(struct tile tile) {
     const int32_t *pass = tile.passes;
     const union value *values = tile.values;
     for (int32_t left = tile.pass_count; left > 0; left--) {
-      WITH_ROWS_OF(pass, step, WIDTH, false, pass, values, at)
+      WITH_ROWS_OF(pass, step, WIDTH, GENERAL, pass, shared_of(pass), values, at)
       values += pass[PASS_REFERENCES];
       pass = references_of(pass) + pass[PASS_REFERENCES];
     }

@@ -64,15 +64,25 @@ static bool slices_pay(const struct run *run, size_t length) {
   return operands <= room && operands <= cache_ways * (size_t)__builtin_popcount(places);
 }
 
+/* How far past a line's start most operands begin, if most agree. Large direct buffers tend to. */
+static size_t usual_skew(const struct run *run) {
+  size_t skew = 0, lead = 0;
+  for (int32_t i = 0; i < run->program[BUFFER_OPERANDS]; i++) {
+    size_t own = (uintptr_t)run->table[FIRST_OPERAND + i].bytes % LINE;
+    skew = lead == 0 ? own : skew;
+    lead = own == skew ? lead + 1 : lead - 1;
+  }
+  return skew;
+}
+
 /*
  * No output overlaps an input, so a column may be computed twice. A ragged end is therefore one
  * more whole line, which overlaps its neighbour, and no access leaves the run.
  */
 static void run_tiles(struct run *run, size_t tile, size_t length) {
   size_t done = 0;
-  if (length >= SHORTEST_ALIGNED_RUN && run->program[BUFFER_OPERANDS] > 0) {
-    /* Large direct buffers tend to share one misalignment, so the first speaks for all. */
-    done = -(uintptr_t)run->table[FIRST_OPERAND].bytes % LINE;
+  if (length >= SHORTEST_ALIGNED_RUN) {
+    done = -usual_skew(run) % LINE;
     if (done > 0) {
       run_tile(run, 0, LINE);
     }

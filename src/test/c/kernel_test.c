@@ -17,7 +17,7 @@
 
 enum { MAX_BLOCKS = 24, MAX_SUB_PACKETS = 2, MAX_SCRATCH = 4, MAX_LENGTH = 40000 };
 enum { MAX_OPERANDS = MAX_BLOCKS * MAX_SUB_PACKETS + MAX_SCRATCH, MAX_GAP = 70 };
-enum { ARENA = 131072, MAX_WORDS = 8192, FILLER = 0xa5 };
+enum { ARENA = 131072, MAX_WORDS = 16384, FILLER = 0xa5 };
 
 static uint64_t seed = 1;
 static uint8_t products[256][256];
@@ -131,8 +131,11 @@ static void emit_pass(int product_rows, int rows) {
   int32_t *pass = emit(0);
   emit(product_rows);
   emit(rows - product_rows);
-  emit(product_rows == 0 ? 0 : below(8));
-  int own_terms = below(3) == 0 ? 1 : 4;
+  /* Two rows of two sources have a loop of their own. */
+  bool square = rows == 2 && product_rows == 2 && below(2) == 0;
+  emit(product_rows == 0 || square ? 0 : below(2) * below(6));
+  emit(product_rows == 0 ? 0 : square ? 2 : below(8));
+  int own_terms = square || below(3) == 0 ? 1 : 4;
   for (int r = 0; r < rows; r++) {
     emit(r < product_rows ? below(own_terms) : 0);
     emit(below(own_terms));
@@ -141,12 +144,15 @@ static void emit_pass(int product_rows, int rows) {
   /* In some passes each source's coefficients add up to 1, and in some all but one source's do. */
   bool balanced = below(2) == 0;
   int exception = below(16);
-  for (int left = pass[PASS_SHARED]; left > 0; left--) {
+  for (int left = pass[PASS_PAIRS] + pass[PASS_SHARED]; left > 0; left--) {
     int source = emit_source();
+    int other = left > pass[PASS_SHARED] ? emit_source() : source;
+    int weight = left > pass[PASS_SHARED] ? *emit(below(256)) : 0;
     for (int r = 0, rest = 1; r < product_rows; r++) {
       int coefficient = balanced && left != exception && r == product_rows - 1 ? rest : below(256);
       rest ^= coefficient;
       add_term(targets[r], source, *emit(coefficient));
+      add_term(targets[r], other, products[weight][coefficient]);
     }
   }
   for (int r = 0; r < rows; r++) {

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /** The functions of {@code jni.c}. {@link NativeLoader} must have loaded them. */
 final class NativeLibrary {
   /** As in {@code kernel.h}. */
-  static final int INTERFACE_VERSION = 5;
+  static final int INTERFACE_VERSION = 6;
 
   /** The kinds of advice, by their place in the table of {@code jni.c}. */
   static final int RANDOM = 0;

@@ -13,14 +13,20 @@ final class NativeProgram {
   private static final int CACHE_BYTES = 512 << 10;
 
   /** Shorter tiles end before the processor's prefetchers have found their streams. */
-  private static final int MIN_TILE = 4096;
+  private static final int MIN_TILE = 8192;
+
+  /** The least to which many temporaries shorten a tile. */
+  private static final int MIN_SCRATCH_TILE = 4096;
 
   private static final int MAX_TILE = 16 << 10;
 
   /** The tile of a program that reads nothing twice. */
   private static final int WHOLE_RUN = 1 << 30;
 
-  /** From 128 KiB on, malloc may map new pages. Only {@link #MIN_TILE} makes scratch outgrow it. */
+  /**
+   * From 128 KiB on, malloc may map new pages. Only {@link #MIN_SCRATCH_TILE} makes scratch outgrow
+   * it.
+   */
   private static final int SCRATCH_BYTES = 96 << 10;
 
   /** With {@link Schedule#MAX_SLOTS} temporaries, each still gets a line. */
@@ -77,7 +83,7 @@ final class NativeProgram {
     int tile = CACHE_BYTES / Math.max(1, program.liveSlots());
     tile = Math.max(MIN_TILE, Math.min(MAX_TILE, tile));
     int scratchTiles = Math.max(1, program.scratchTiles());
-    tile = Math.min(tile, Math.max(MIN_TILE, SCRATCH_BYTES / scratchTiles));
+    tile = Math.min(tile, Math.max(MIN_SCRATCH_TILE, SCRATCH_BYTES / scratchTiles));
     return Integer.highestOneBit(Math.min(tile, MAX_SCRATCH_BYTES / scratchTiles));
   }
 
@@ -88,6 +94,7 @@ final class NativeProgram {
     int references = write(0);
     write(productRows);
     write(rows.size() - productRows);
+    int sharedPairs = write(0);
     int sharedSources = write(0);
     int counts = size;
     for (int i = 0; i < 2 * rows.size(); i++) {
@@ -96,13 +103,15 @@ final class NativeProgram {
     int firstReference = size;
 
     findSharedColumns(pass);
-    for (int slot : pass.sources()) {
-      if (columnOf[slot] != 0) {
-        words[sharedSources]++;
-        write(operandOf[slot]);
-        for (int r = 0; r < productRows; r++) {
-          write((columnOf[slot] >>> (Byte.SIZE * r)) & 0xff);
-        }
+    for (SharedTerm term : SharedTerm.of(pass, columnOf)) {
+      words[term.isPair() ? sharedPairs : sharedSources]++;
+      write(operandOf[term.slot()]);
+      if (term.isPair()) {
+        write(operandOf[term.other()]);
+        write(term.weight());
+      }
+      for (int r = 0; r < productRows; r++) {
+        write((term.column() >>> (Byte.SIZE * r)) & 0xff);
       }
     }
     for (int r = 0; r < rows.size(); r++) {

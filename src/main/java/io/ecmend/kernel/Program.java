@@ -30,7 +30,17 @@ final class Program {
     subPackets = schedule.subPackets();
     footprints = Footprint.of(schedule);
     tileOf = new int[schedule.temporaries()];
-    passes = Grouping.passes(schedule.rows(), slots());
+    passes = Ordering.of(Grouping.passes(schedule.rows(), slots()), bufferSlots(), slots());
+    followLifetimes();
+  }
+
+  /** The same work in other passes. */
+  private Program(Program same, List<Pass> passes) {
+    blocks = same.blocks;
+    subPackets = same.subPackets;
+    footprints = same.footprints;
+    tileOf = new int[same.tileOf.length];
+    this.passes = passes;
     followLifetimes();
   }
 
@@ -134,7 +144,7 @@ final class Program {
   int[] nativeWords() {
     int[] words = nativeWords;
     if (words == null) {
-      words = NativeProgram.encode(this);
+      words = NativeProgram.encode(new Program(this, Inlining.of(passes, bufferSlots(), slots())));
       nativeWords = words;
     }
     return words;

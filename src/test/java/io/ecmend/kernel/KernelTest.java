@@ -2,8 +2,10 @@ package io.ecmend.kernel;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ecmend.gf.Gf256;
 import io.ecmend.kernel.Schedule.Row;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.Callable;
@@ -24,6 +26,52 @@ class KernelTest {
       int length = random.nextInt(i % 10 == 0 ? 50_000 : 1200);
       int stride = length + (random.nextBoolean() ? 0 : random.nextInt(70));
       new Trial(RandomSchedules.next(random), stride, length, random).checkEveryKernel();
+    }
+  }
+
+  /** Their passes are reordered, and the native kernel puts many into their readers. */
+  @Test
+  void shortTemporaries() {
+    int inlined = 0;
+    for (int i = 0; i < 600; i++) {
+      Schedule schedule = RandomSchedules.shortRows(random);
+      Program program = schedule.program();
+      List<Pass> passes = program.passes();
+      inlined += passes.size() - Inlining.of(passes, schedule.blocks(), program.slots()).size();
+      int length = random.nextInt(700);
+      new Trial(schedule, length, length, random).checkEveryKernel();
+    }
+    assertThat(inlined).isGreaterThan(100);
+  }
+
+  /** The native kernel sums such sources first, and gets the last row by XOR if it can. */
+  @Test
+  void sourcesWhoseCoefficientsDifferByAFactor() {
+    for (int i = 0; i < 300; i++) {
+      int inputs = 2 + random.nextInt(18);
+      int[][] directions = new int[1 + random.nextInt(inputs)][2 + random.nextInt(3)];
+      for (int[] direction : directions) {
+        Arrays.setAll(direction, row -> 1 + random.nextInt(255));
+        int rest = Arrays.stream(direction).skip(1).reduce(1, (a, b) -> a ^ b);
+        direction[0] = i % 3 > 0 && rest != 0 ? rest : direction[0];
+      }
+      byte[][] coefficients = new byte[directions[0].length][inputs];
+      for (int source = 0; source < inputs; source++) {
+        boolean plain = source < directions.length && random.nextInt(5) > 0;
+        int factor = plain ? 1 : 1 + random.nextInt(255);
+        for (int row = 0; row < coefficients.length; row++) {
+          coefficients[row][source] =
+              (byte) Gf256.multiply(factor, directions[source % directions.length][row]);
+        }
+      }
+      int[] sources = IntStream.range(0, inputs).toArray();
+      List<Row> rows =
+          IntStream.range(0, coefficients.length)
+              .mapToObj(row -> new Row(inputs + row, sources, coefficients[row]))
+              .toList();
+      int length = random.nextInt(1500);
+      new Trial(new Schedule(inputs + rows.size(), 1, 0, rows), length, length, random)
+          .checkEveryKernel();
     }
   }
 

@@ -44,6 +44,33 @@ final class RandomSchedules {
     return new Schedule(blocks, subPackets, temporaries, rows);
   }
 
+  /** Mostly temporaries of one or two terms, which few rows read, as in a coupled code. */
+  static Schedule shortRows(Random random) {
+    int inputs = 2 + random.nextInt(3);
+    int blocks = inputs + 1 + random.nextInt(6);
+    int temporaries = random.nextInt(16);
+    List<Integer> readable = new ArrayList<>(IntStream.range(0, inputs).boxed().toList());
+    List<Integer> targets =
+        new ArrayList<>(IntStream.range(inputs, blocks + temporaries).boxed().toList());
+    Collections.shuffle(targets, random);
+    List<Row> rows = new ArrayList<>();
+    int[] sources = {0};
+    for (int target : targets) {
+      if (random.nextInt(4) > 0) {
+        int from = Math.max(0, readable.size() - 5);
+        sources =
+            random
+                .ints(1 + random.nextInt(3), from, readable.size())
+                .map(readable::get)
+                .distinct()
+                .toArray();
+      }
+      rows.add(row(random, target, sources));
+      readable.add(target);
+    }
+    return new Schedule(blocks, 1, temporaries, rows);
+  }
+
   /** The last {@code outputs} blocks, each from all the blocks before them. */
   static Schedule dense(Random random, int inputs, int outputs) {
     int[] sources = IntStream.range(0, inputs).toArray();

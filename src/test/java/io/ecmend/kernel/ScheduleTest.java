@@ -80,6 +80,18 @@ class ScheduleTest {
     assertThat(new Schedule(2, 1, 100, rows).program().scratchTiles()).isEqualTo(2);
   }
 
+  @Test
+  void aTemporaryIsReadSoonAfterItIsMade() {
+    List<Row> rows = new ArrayList<>();
+    for (int i = 0; i < 50; i++) {
+      rows.add(row(100 + i, 2, i));
+    }
+    for (int i = 0; i < 50; i++) {
+      rows.add(row(50 + i, 2, 100 + i));
+    }
+    assertThat(new Schedule(2, 50, 50, rows).program().scratchTiles()).isEqualTo(1);
+  }
+
   /** Three buffer slots and a temporary. */
   private static Schedule schedule(Row... rows) {
     return new Schedule(3, 1, 1, List.of(rows));
