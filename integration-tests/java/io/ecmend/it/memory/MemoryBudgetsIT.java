@@ -241,7 +241,7 @@ class MemoryBudgetsIT {
         }
         Orders.run(cluster, hadoops, hadoops.replicas(), new byte[0], worker);
         stock.awaitHealthy();
-        assertThat(budget.waiting()).isEqualTo(10);
+        Cluster.await("all ten orders to wait", () -> budget.waiting() == 10);
 
         faults.afterDecoding =
             cells -> peak.accumulateAndGet(Cluster.lentBytes() - lent, Math::max);

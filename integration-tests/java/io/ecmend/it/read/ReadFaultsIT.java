@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.Faults;
+import io.ecmend.it.fixture.NodeQuirks;
 import io.ecmend.it.fixture.StoredFile;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -21,7 +22,6 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
-import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.Path;
@@ -105,7 +105,7 @@ class ReadFaultsIT {
         FSDataInputStream in = cluster.fs.open(file.path)) {
       file.assertRange(0, in.readNBytes(13 * MIB));
       for (DataNode node : cluster.mini.getDataNodes()) {
-        MethodUtils.invokeMethod(node.getXferServer(), true, "closeAllPeers");
+        NodeQuirks.hangUp(node);
       }
       AtomicInteger parityReads = new AtomicInteger();
       faults.beforeServing = index -> parityReads.addAndGet(index >= 6 ? 1 : 0);
