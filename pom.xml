@@ -23,13 +23,17 @@
     <skip.usual>false</skip.usual>
     <skip.matrix>true</skip.matrix>
     <skip.old.java>true</skip.old.java>
+    <test.jvm>-Xmx4g -XX:+UseParallelGC</test.jvm>
+    <!-- A JVM that lives for a minute or two gets less from the optimizing compiler than it pays. -->
+    <brief.jvm>${test.jvm} -XX:TieredStopAtLevel=1</brief.jvm>
     <jmh.version>1.37</jmh.version>
     <!-- -Dnative=false builds a jar with the Java kernel alone. -->
     <native>true</native>
     <!-- The classes as the jar has them. -->
     <lowered>${project.build.directory}/java8</lowered>
     <asm.version>9.8</asm.version>
-    <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone.flags>
+    <unlinted>.*/generated-(test-)?sources/.*</unlinted>
+    <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:${unlinted}</errorprone.flags>
     <!-- The pattern that picks rows of the read-speed benchmark. -->
     <rows>.</rows>
   </properties>
@@ -225,6 +229,15 @@
   </dependencies>
 
   <build>
+    <testResources>
+      <testResource>
+        <directory>src/test/resources</directory>
+      </testResource>
+      <testResource>
+        <!-- Or each daemon would unpack its web pages from Hadoop's jar as it starts. -->
+        <directory>dist/share</directory>
+      </testResource>
+    </testResources>
     <plugins>
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>
@@ -412,7 +425,9 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <argLine>-Xmx4g -XX:+UseParallelGC</argLine>
+          <argLine>${test.jvm}</argLine>
+          <!-- The default is the file system's order, which differs from machine to machine. -->
+          <runOrder>alphabetical</runOrder>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <systemPropertyVariables>
@@ -437,6 +452,8 @@
             </goals>
             <configuration>
               <groups>own-jvm</groups>
+              <excludedGroups>long</excludedGroups>
+              <argLine>${brief.jvm}</argLine>
               <skip>${skip.usual}</skip>
               <reuseForks>false</reuseForks>
             </configuration>
@@ -449,6 +466,7 @@
             </goals>
             <configuration>
               <groups>contract</groups>
+              <argLine>${brief.jvm}</argLine>
               <skip>${skip.usual}</skip>
               <classpathDependencyExcludes>
                 <exclude>org.assertj:assertj-core</exclude>
@@ -469,6 +487,19 @@
             </goals>
             <configuration>
               <groups>long</groups>
+              <excludedGroups>own-jvm</excludedGroups>
+              <argLine>${brief.jvm}</argLine>
+              <skip>${skip.matrix}</skip>
+            </configuration>
+          </execution>
+          <execution>
+            <id>long-own-jvm</id>
+            <goals>
+              <goal>integration-test</goal>
+            </goals>
+            <configuration>
+              <groups>long &amp; own-jvm</groups>
+              <argLine>${brief.jvm}</argLine>
               <skip>${skip.matrix}</skip>
               <reuseForks>false</reuseForks>
             </configuration>
@@ -489,7 +520,7 @@
               <groups>each-hadoop</groups>
               <skip>${skip.matrix}</skip>
               <!-- Its WebHDFS server does not start on Java 17 without the opening. -->
-              <argLine>-Xmx4g -XX:+UseParallelGC --add-opens java.base/java.lang=ALL-UNNAMED</argLine>
+              <argLine>${brief.jvm} --add-opens java.base/java.lang=ALL-UNNAMED</argLine>
               <reportNameSuffix>${older.hadoop.version}</reportNameSuffix>
               <systemPropertyVariables>
                 <expected.hadoop>${older.hadoop.version}</expected.hadoop>
@@ -544,7 +575,7 @@
               <groups>oldest-hadoop</groups>
               <skip>${skip.matrix}</skip>
               <!-- Its WebHDFS server does not start on Java 17 without the opening. -->
-              <argLine>-Xmx4g -XX:+UseParallelGC -XX:+IgnoreUnrecognizedVMOptions --add-opens=java.base/java.lang=ALL-UNNAMED</argLine>
+              <argLine>${test.jvm} -XX:+IgnoreUnrecognizedVMOptions --add-opens=java.base/java.lang=ALL-UNNAMED</argLine>
               <reportNameSuffix>${oldest.hadoop.version}</reportNameSuffix>
               <systemPropertyVariables>
                 <expected.hadoop>${oldest.hadoop.version}</expected.hadoop>
@@ -731,18 +762,12 @@
         <version>3.5.1</version>
         <executions>
           <execution>
-            <!-- The benchmarks of docs/throughput.md, run only by name. -->
+            <!-- The benchmarks of docs/throughput.md, run only by name. The lowered classes come first. -->
             <id>throughput</id>
             <configuration>
               <executable>${java.home}/bin/java</executable>
               <classpathScope>test</classpathScope>
-              <arguments>
-                <argument>-Xmx4g</argument>
-                <argument>-XX:+UseParallelGC</argument>
-                <argument>-classpath</argument>
-                <classpath/>
-                <argument>io.ecmend.it.speed.Throughput</argument>
-              </arguments>
+              <commandlineArgs>${test.jvm} -classpath "${lowered}${path.separator}%classpath" io.ecmend.it.speed.Throughput</commandlineArgs>
             </configuration>
           </execution>
           <execution>
@@ -750,7 +775,7 @@
             <configuration>
               <executable>${java.home}/bin/java</executable>
               <classpathScope>test</classpathScope>
-              <commandlineArgs>-Xmx4g -XX:+UseParallelGC -classpath %classpath io.ecmend.it.speed.ReadSpeed "${rows}"</commandlineArgs>
+              <commandlineArgs>${test.jvm} -classpath "${lowered}${path.separator}%classpath" io.ecmend.it.speed.ReadSpeed "${rows}"</commandlineArgs>
             </configuration>
           </execution>
         </executions>
@@ -791,6 +816,18 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <profile>
+      <!-- A soak of many faults runs on the compiler that a DataNode has. -->
+      <id>soak</id>
+      <activation>
+        <property>
+          <name>soak.faults</name>
+        </property>
+      </activation>
+      <properties>
+        <brief.jvm>${test.jvm}</brief.jvm>
+      </properties>
     </profile>
     <profile>
       <!-- With -Pmatrix, -Dold.java=HOME runs the oldest Hadoop's tests on that Java, such as 8. -->
@@ -947,6 +984,10 @@
     <profile>
       <!-- The benchmarks, for dist/bin/ecmend-jmh. Their own folder keeps them out of the jar. -->
       <id>bench</id>
+      <properties>
+        <!-- The usual build lints the product. -->
+        <unlinted>.*/(generated-sources|src/main/java)/.*</unlinted>
+      </properties>
       <dependencies>
         <dependency>
           <groupId>org.openjdk.jmh</groupId>

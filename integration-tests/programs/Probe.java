@@ -5,7 +5,7 @@ import java.io.OutputStream;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.util.Arrays;
-import java.util.Random;
+import java.util.SplittableRandom;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileContext;
 import org.apache.hadoop.fs.FileSystem;
@@ -51,7 +51,13 @@ public final class Probe {
 
   private static String step(String step, Path path, Configuration conf) throws IOException {
     byte[] bytes = new byte[LENGTH];
-    new Random(LENGTH).nextBytes(bytes);
+    // The bytes that the tests store for this length.
+    SplittableRandom random = new SplittableRandom(LENGTH);
+    long bits = 0;
+    for (int i = 0; i < LENGTH; i++) {
+      bits = i % Long.BYTES == 0 ? random.nextLong() : bits >>> Byte.SIZE;
+      bytes[i] = (byte) bits;
+    }
     FileSystem fs = path.getFileSystem(conf);
     if (step.equals("checksum")) {
       return fs.getFileChecksum(path).toString();

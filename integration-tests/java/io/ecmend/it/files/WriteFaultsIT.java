@@ -188,7 +188,7 @@ class WriteFaultsIT {
       Cluster.await(
           "lease recovery",
           () -> {
-            cluster.mini.triggerHeartbeats();
+            cluster.promptHeartbeats();
             return cluster.fs.isFileClosed(file);
           });
       int kept = length / (6 * MIB) * 6 * MIB;

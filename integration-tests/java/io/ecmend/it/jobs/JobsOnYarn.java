@@ -46,8 +46,10 @@ public final class JobsOnYarn {
       conf.set("yarn.nodemanager.aux-services", "mapreduce_shuffle");
       conf.set("yarn.nodemanager.aux-services.mapreduce_shuffle.class", NoShuffle.class.getName());
       conf.setBoolean("yarn.nodemanager.disk-health-checker.enable", false);
-      conf.setInt("yarn.minicluster.yarn.nodemanager.resource.memory-mb", 8192);
+      conf.setInt("yarn.minicluster.yarn.nodemanager.resource.memory-mb", 16384);
       conf.setInt("yarn.resourcemanager.nodemanagers.heartbeat-interval-ms", 200);
+      // Or each job would wait for the master of the one before, which lingers for five seconds.
+      conf.setFloat("yarn.scheduler.capacity.maximum-am-resource-percent", 1);
       yarn.init(conf);
       yarn.start();
       run(cluster, jobSettings(yarn));
@@ -82,9 +84,10 @@ public final class JobsOnYarn {
     conf.set("mapreduce.framework.name", "yarn");
     conf.set("mapreduce.jobhistory.address", "");
     conf.setInt("mapreduce.client.completion.pollinterval", 200);
-    String options = "-Xmx400m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
-    conf.set("yarn.app.mapreduce.am.command-opts", options);
-    conf.set("mapreduce.map.java.opts", options);
+    conf.setInt("mapreduce.client.progressmonitor.pollinterval", 200);
+    conf.setInt("yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms", 100);
+    conf.set("yarn.app.mapreduce.am.command-opts", ChildJvm.BRIEF);
+    conf.set("mapreduce.map.java.opts", ChildJvm.BRIEF);
     for (String key : List.of("yarn.app.mapreduce.am.env", "mapreduce.map.env")) {
       conf.set(key, "JAVA_HOME=" + System.getProperty("java.home"));
     }

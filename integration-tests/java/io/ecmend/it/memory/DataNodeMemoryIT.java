@@ -40,6 +40,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A DataNode with Hadoop's default heap, under SASL and under the most work that it may meet. */
 @Tag("long")
+@Tag("own-jvm")
 class DataNodeMemoryIT {
   private static final String CLAY = "CLAY64-10-4-1024k";
   private static final int NODES = 14;

@@ -194,6 +194,7 @@ class SecureClusterIT {
             "KRB5KEYTAB=" + cluster.conf.get("dfs.namenode.keytab.file"),
             new File(System.getProperty("java.home"), "bin/java").getPath(),
             kdc.jvmOption(),
+            "-XX:TieredStopAtLevel=1",
             "-cp",
             ChildJvm.classPath(),
             Main.class.getName(),

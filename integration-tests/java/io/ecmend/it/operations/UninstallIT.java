@@ -56,7 +56,7 @@ class UninstallIT {
       assertThat(Trees.policyOf(cluster.fs, file)).isEqualTo("CLAY27-6-3-1024k");
       // The edits of a swap by inode must replay.
       cluster.mini.restartNameNode(/* waitActive= */ true);
-      cluster.mini.triggerBlockReports();
+      cluster.reportBlocks();
       assertThat(Trees.describe(cluster.fs, new Path("/archive"))).isEqualTo(before);
       follow(cluster, "After a conversion with release 0.2");
       follow(cluster, "Move data back out");

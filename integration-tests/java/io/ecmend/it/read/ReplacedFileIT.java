@@ -135,7 +135,7 @@ class ReplacedFileIT {
         "the deletion",
         () -> {
           BlockManagerTestUtil.computeInvalidationWork(cluster.blockManager());
-          cluster.mini.triggerHeartbeats();
+          cluster.promptHeartbeats();
           return blocks.stream().noneMatch(Files::exists);
         });
   }

@@ -16,6 +16,7 @@ import org.apache.commons.lang3.reflect.FieldUtils;
 import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.Heartbeats;
 import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -85,7 +86,8 @@ class BusyHelpersIT {
                   order,
                   () -> silent.setLastUpdateMonotonic(silent.getLastUpdateMonotonic() - 40_000)))
           .isSameAs(order);
-      cluster.mini.triggerHeartbeats();
+      Heartbeats.prompt(cluster.dataNode(silent));
+      Cluster.await("the node's heartbeat", () -> !silent.isStale(30_000));
     }
   }
 

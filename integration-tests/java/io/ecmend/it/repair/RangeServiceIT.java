@@ -40,7 +40,7 @@ import org.apache.hadoop.fs.Options.ChecksumOpt;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
+import org.apache.hadoop.hdfs.server.datanode.Heartbeats;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.metrics2.MetricsSource;
 import org.apache.hadoop.metrics2.impl.MetricsCollectorImpl;
@@ -251,7 +251,7 @@ class RangeServiceIT {
       Cluster.await(
           "the report",
           () -> {
-            DataNodeTestUtils.triggerHeartbeat(node);
+            Heartbeats.prompt(node);
             return file.replicas(2).isEmpty();
           });
     }

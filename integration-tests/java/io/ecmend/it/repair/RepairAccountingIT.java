@@ -147,7 +147,7 @@ class RepairAccountingIT {
             cell * 10L / 3,
             "tag.Kernel",
             Kernels.fastest().name());
-    // The metrics system caches what it shows for ten seconds.
+    // The metrics system caches what it shows for a second.
     Cluster.await("fresh metrics", () -> server.getAttribute(name, "Repairs").equals(2L));
     for (var attribute : expected.entrySet()) {
       assertThat(server.getAttribute(name, attribute.getKey()))

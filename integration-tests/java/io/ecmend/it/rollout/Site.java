@@ -71,7 +71,8 @@ final class Site {
     hadoop = root.resolve("hadoop");
     boolean java8 = ChildJvm.runOn(java, "-version").contains("version \"1.8");
     javaOptions =
-        "-Xmx400m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.net.preferIPv4Stack=true"
+        ChildJvm.BRIEF
+            + " -Djava.net.preferIPv4Stack=true"
             + (java8 ? "" : " --add-opens=java.base/java.lang=ALL-UNNAMED");
     List<String> addresses = freePorts(8).stream().map(port -> "127.0.0.1:" + port).toList();
     uri = "hdfs://" + addresses.get(0);
@@ -254,6 +255,7 @@ final class Site {
         "yarn.nodemanager.aux-services=mapreduce_shuffle",
         "yarn.nodemanager.aux-services.mapreduce_shuffle.class=" + NoShuffle.class.getName(),
         "yarn.nodemanager.disk-health-checker.enable=false",
+        "yarn.nodemanager.process-kill-wait.ms=500",
         "yarn.nodemanager.vmem-check-enabled=false",
         "yarn.nodemanager.resource.memory-mb=16384");
     set(

@@ -209,7 +209,7 @@ class ConvertSoakIT {
 
   private void restartNameNode() throws Exception {
     cluster.mini.restartNameNode(/* waitActive= */ true);
-    cluster.mini.triggerBlockReports();
+    cluster.reportBlocks();
     tenant.reconnect();
   }
 
@@ -265,7 +265,7 @@ class ConvertSoakIT {
             return true;
           }
           BlockManagerTestUtil.computeInvalidationWork(cluster.blockManager());
-          cluster.mini.triggerHeartbeats();
+          cluster.promptHeartbeats();
           return Time.monotonicNow() > deadline;
         });
   }

@@ -82,7 +82,7 @@ class MendIT {
         "the command",
         () -> {
           BlockManagerTestUtil.computeInvalidationWork(cluster.blockManager());
-          cluster.mini.triggerHeartbeats();
+          cluster.promptHeartbeats();
           return command.isDone();
         });
     return command.get();

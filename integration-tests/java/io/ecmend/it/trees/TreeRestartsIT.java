@@ -68,8 +68,8 @@ class TreeRestartsIT {
 
   static void quickToRecover(Configuration conf) {
     Cluster.addSettings(conf);
-    conf.set("dfs.heartbeat.interval", "1");
-    conf.set("dfs.namenode.redundancy.interval.seconds", "1");
+    conf.set("dfs.heartbeat.interval", "300ms");
+    conf.set("dfs.namenode.redundancy.interval.seconds", "300ms");
     conf.setInt("ipc.client.connect.retry.interval", 100);
     conf.setInt("dfs.namenode.safemode.extension.testing", 1500);
   }
@@ -100,7 +100,7 @@ class TreeRestartsIT {
 
   private static void restartNameNode() throws Exception {
     cluster.mini.restartNameNode(/* waitActive= */ true);
-    cluster.mini.triggerBlockReports();
+    cluster.reportBlocks();
   }
 
   private static MiniDFSCluster.DataNodeProperties stopHolderOf(Path file, boolean noticed)
@@ -121,7 +121,7 @@ class TreeRestartsIT {
   private static void bringBack(MiniDFSCluster.DataNodeProperties node) throws Exception {
     cluster.mini.restartDataNode(node, /* keepPort= */ true);
     cluster.mini.waitActive();
-    cluster.mini.triggerBlockReports();
+    cluster.reportBlocks();
   }
 
   private static LocatedBlocks locate(Path file) throws IOException {

@@ -18,6 +18,7 @@ import org.slf4j.event.Level;
 
 /** Hadoop's own reconstruction tests, under HashTag with validation on. */
 @Tag("long")
+@Tag("own-jvm")
 class HadoopReconstructionIT extends TestReconstructStripedFile {
   private static final ErasureCodingPolicy POLICY =
       new ErasureCodingPolicy(new ECSchema("hashtag9", 6, 3), 64 << 10);

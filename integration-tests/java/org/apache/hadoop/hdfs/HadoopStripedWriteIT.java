@@ -18,6 +18,7 @@ import org.slf4j.event.Level;
  * parity by encoding whole blocks in one call, so they apply only to codes without sub-packets.
  */
 @Tag("long")
+@Tag("own-jvm")
 class HadoopStripedWriteIT extends TestDFSStripedOutputStreamWithFailure {
   @BeforeAll
   static void turnEcmendOnAndTracingOff() {

@@ -11,7 +11,9 @@ import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.util.ECPolicyLoader;
 import org.junit.jupiter.api.Test;
@@ -25,6 +27,12 @@ import org.junit.jupiter.params.provider.MethodSource;
 class ShippedPoliciesTest {
   static List<Policy> policies() {
     return Codecs.shipped();
+  }
+
+  /** Policies that differ only in their cells have one planner, and so the same patterns. */
+  static List<Policy> oneForEachPlanner() {
+    Set<Planner> seen = new HashSet<>();
+    return policies().stream().filter(policy -> seen.add(policy.planner())).toList();
   }
 
   @Test
@@ -52,7 +60,7 @@ class ShippedPoliciesTest {
 
   /** With real bytes, in cells that have a tail. An MDS codec may refuse no pattern. */
   @ParameterizedTest
-  @MethodSource("policies")
+  @MethodSource("oneForEachPlanner")
   void everyPatternDecodesOrIsTrulyUnrecoverable(Policy policy) {
     Planner planner = policy.planner();
     Code code = planner.code();
