@@ -40,6 +40,7 @@ import org.junit.jupiter.api.Test;
  * an operator's filter or plugin, and on only half the nodes.
  */
 @Tag("long")
+@Tag("own-jvm") // Doctor reads JMX, where the NameNodes of one JVM have the same name.
 class PluginSetupsIT {
   private static final String HASHTAG = "HASHTAG9-6-3-1024k";
 
