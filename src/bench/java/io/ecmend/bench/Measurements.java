@@ -54,22 +54,23 @@ final class Measurements {
             .warmupTime(ITERATION)
             .measurementIterations(2 * TIMED_PAIRS)
             .measurementTime(ITERATION)
-            .addProfiler(GCProfiler.class);
+            .addProfiler(GCProfiler.class)
+            .addProfiler(CpuTime.class);
     List<IterationResult> turns =
         List.copyOf(
             new Runner(options.build()).runSingle().getAggregatedResult().getIterationResults());
     double dataBytes = (double) row.shape().dataBlocks() * cellLength;
-    IntToDoubleFunction speed = turn -> dataBytes / turns.get(turn).getPrimaryResult().getScore();
+    IntToDoubleFunction speed = turn -> dataBytes / score(turns.get(turn), CpuTime.LABEL);
     return new Speeds(
         overPairs(speed),
         overPairs(turn -> speed.applyAsDouble(turn + 1)),
         overPairs(turn -> speed.applyAsDouble(turn) / speed.applyAsDouble(turn + 1)),
-        overPairs(turn -> allocation(turns.get(turn))));
+        overPairs(turn -> score(turns.get(turn), "gc.alloc.rate.norm")));
   }
 
-  private static double allocation(IterationResult turn) {
-    Result<?> bytes = turn.getSecondaryResults().get("gc.alloc.rate.norm");
-    return Objects.requireNonNull(bytes, "JMH measured no allocation").getScore();
+  private static double score(IterationResult turn, String label) {
+    Result<?> result = turn.getSecondaryResults().get(label);
+    return Objects.requireNonNull(result, "JMH has not measured " + label).getScore();
   }
 
   /** The median of a figure, which is given the number of our turn in each pair. */
