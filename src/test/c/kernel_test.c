@@ -178,7 +178,8 @@ static void make_trial(int number) {
     trial.sub_packets = MAX_SUB_PACKETS;
     trial.operands = trial.buffers = MAX_BLOCKS * MAX_SUB_PACKETS;
   }
-  cache_ways = (size_t)below(4) * 16;
+  static const size_t ways[] = {0, 8, 12, 16, 32, 48};
+  cache_ways = ways[below(6)];
   trial.stride = trial.length + below(2) * below(MAX_GAP);
   trial.words = 0;
   emit(trial.buffers);

@@ -21,6 +21,9 @@ final class Scheduler {
   /** The slot of each symbol that is read or already solved, else -1. */
   private final int[] slotOf;
 
+  /** The unknowns of all groups. */
+  private final BitSet unknown = new BitSet();
+
   private final List<Schedule.Row> rows = new ArrayList<>();
   private int temporaries;
 
@@ -30,6 +33,7 @@ final class Scheduler {
     BitSet needed = needed(groups, wanted);
     slotOf = new int[Math.max(code.symbols(), needed.length())];
     Arrays.setAll(slotOf, symbol -> reads.get(symbol) ? symbol : -1);
+    groups.forEach(group -> group.unknowns().forEach(unknown::set));
     for (Group group : groups) {
       if (group.unknowns().stream().anyMatch(needed::get)) {
         solve(group, needed);
@@ -111,6 +115,9 @@ final class Scheduler {
         int symbol = equation.symbol(term);
         if (symbol < slotOf.length && slotOf[symbol] >= 0) {
           known.set(symbol);
+        } else if (unknown.get(symbol) && !group.unknowns().contains(symbol)) {
+          // Only a symbol that is neither read nor solved for may be taken as zero.
+          throw new IllegalStateException("symbol " + symbol + " is used before it is solved");
         }
       }
     }

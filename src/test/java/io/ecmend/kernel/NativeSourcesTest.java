@@ -51,7 +51,7 @@ class NativeSourcesTest {
 
   @Test
   void neonIsRightUnderEmulation() throws IOException {
-    List<String> flags = List.of("-static", "-O2");
+    List<String> flags = List.of("-static", "-O2", "-fno-tree-pre");
     assumeBuildsAndRuns("aarch64-linux-gnu-gcc", flags, List.of("qemu-aarch64"));
     Path test = compile("aarch64-linux-gnu-gcc", flags);
     assertThat(new Command("qemu-aarch64", test, "neon", 600).output())
