@@ -64,6 +64,7 @@ class ArchitectureTest {
         .that()
         .resideOutsideOfPackages(
             "io.ecmend.hadoop.datanode",
+            "io.ecmend.hadoop.drain",
             "io.ecmend.hadoop.ranges",
             "io.ecmend.hadoop.web",
             "io.ecmend.hadoop.namenode",

@@ -15,6 +15,7 @@ import io.ecmend.cli.common.Text;
 import io.ecmend.cli.convert.ConvertCommand;
 import io.ecmend.cli.demo.DemoCommand;
 import io.ecmend.cli.doctor.DoctorCommand;
+import io.ecmend.cli.drain.DrainCommand;
 import io.ecmend.cli.usage.UsageCommand;
 import io.ecmend.cli.verify.VerifyCommand;
 import io.ecmend.hadoop.metrics.PluginStatus;
@@ -36,6 +37,7 @@ public final class Main {
           new UsageCommand(),
           new ConvertCommand(),
           new VerifyCommand(),
+          new DrainCommand(),
           new BenchCommand());
 
   private Main() {}

@@ -1,7 +1,7 @@
 package io.ecmend.cli.doctor;
 
-import io.ecmend.cli.common.Hdfs;
 import io.ecmend.cli.common.Jmx;
+import io.ecmend.cli.common.Refresh;
 import io.ecmend.cli.common.Settings;
 import io.ecmend.cli.common.Text;
 import io.ecmend.hadoop.metrics.HookStatus;
@@ -11,14 +11,8 @@ import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.CommonConfigurationKeys;
-import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.HAUtil;
-import org.apache.hadoop.ipc.ProtobufRpcEngine2;
-import org.apache.hadoop.ipc.RPC;
-import org.apache.hadoop.ipc.protocolPB.GenericRefreshProtocolClientSideTranslatorPB;
-import org.apache.hadoop.ipc.protocolPB.GenericRefreshProtocolPB;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,7 +48,7 @@ record NameNodePluginCheck(@Nullable String state, String failure) {
 
   void report(Jmx jmx, NameNodes.NameNode node, String subject, Findings findings) {
     Settings.Setting setting = Settings.NAME_NODE_PLUGIN;
-    if (state == null && failure.contains("does not exist in RefreshRegistry")) {
+    if (state == null && Refresh.isUnknownKey(failure)) {
       findings.warn(
           subject,
           "does not run the plugin" + LOSS,
@@ -82,21 +76,6 @@ record NameNodePluginCheck(@Nullable String state, String failure) {
 
   private static String refresh(Configuration given, InetSocketAddress address, String... arguments)
       throws IOException {
-    Configuration conf = new Configuration(given);
-    // A NameNode that hangs must not keep the others from being asked.
-    Hdfs.overrideDefault(conf, CommonConfigurationKeys.IPC_CLIENT_RPC_TIMEOUT_KEY, "15000");
-    conf.set(
-        CommonConfigurationKeys.HADOOP_SECURITY_SERVICE_USER_NAME_KEY,
-        conf.get(DFSConfigKeys.DFS_NAMENODE_KERBEROS_PRINCIPAL_KEY, ""));
-    Class<GenericRefreshProtocolPB> protocol = GenericRefreshProtocolPB.class;
-    RPC.setProtocolEngine(conf, protocol, ProtobufRpcEngine2.class);
-    try (GenericRefreshProtocolClientSideTranslatorPB nameNode =
-        new GenericRefreshProtocolClientSideTranslatorPB(
-            RPC.getProxy(protocol, RPC.getProtocolVersion(protocol), address, conf))) {
-      return nameNode.refresh(NameNodeHooks.STATE_KEY, arguments).stream()
-          .map(answer -> String.valueOf(answer.getMessage()))
-          .findFirst()
-          .orElseThrow(() -> new IOException("its answer is empty"));
-    }
+    return Refresh.ask(given, address, NameNodeHooks.STATE_KEY, arguments);
   }
 }

@@ -49,6 +49,8 @@ final class BlockWriter implements AutoCloseable {
   private final DataChecksum checksum;
   private final int dataStart;
 
+  private final @Nullable Original original;
+
   /** Header and checksums end where the data starts, so that a packet is one write. */
   private final byte[] packet;
 
@@ -58,7 +60,12 @@ final class BlockWriter implements AutoCloseable {
   private long sentAt = Time.monotonicNow();
 
   BlockWriter(
-      DataNode dataNode, Replica replica, RepairOrder.Target target, DataChecksum checksum) {
+      DataNode dataNode,
+      Replica replica,
+      RepairOrder.Target target,
+      DataChecksum checksum,
+      @Nullable Original original) {
+    this.original = original;
     this.dataNode = dataNode;
     this.dialer = new DataNodeDialer(dataNode, DataNodeDialer.ANY_BUFFER);
     this.replica = replica;
@@ -126,10 +133,13 @@ final class BlockWriter implements AutoCloseable {
     }
   }
 
-  /** Tells the target that the block is whole. */
+  /** Tells the target that the block is whole, unless it differs from its original. */
   void finish() throws IOException {
     if (offset != block.getNumBytes()) {
       throw new IOException("rebuilt " + offset + " of " + block.getNumBytes() + " bytes");
+    }
+    if (original != null) {
+      original.check();
     }
     send(sequence++, 0, /* last= */ true);
     Objects.requireNonNull(peer).getOutputStream().flush();
@@ -151,6 +161,9 @@ final class BlockWriter implements AutoCloseable {
   private void send(long number, int length, boolean last) throws IOException {
     int sums = length == 0 ? 0 : checksum.getChecksumSize(length);
     checksum.calculateChunkedSums(packet, dataStart, length, packet, dataStart - sums);
+    if (original != null) {
+      original.follow(packet, dataStart - sums, sums);
+    }
     byte[] header =
         new PacketHeader(
                 Integer.BYTES + sums + length, offset, number, last, length, /* syncBlock= */ false)

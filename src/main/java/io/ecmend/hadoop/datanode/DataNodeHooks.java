@@ -1,6 +1,5 @@
 package io.ecmend.hadoop.datanode;
 
-import io.ecmend.catalog.Codecs;
 import io.ecmend.hadoop.checksum.GroupSummer;
 import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.metrics.BudgetMetrics;
@@ -46,6 +45,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
   private @Nullable HookStatus web;
   private @Nullable PluginStatus status;
   private @Nullable PluginList plugins;
+  private volatile @Nullable DrainCallers drains;
 
   /** Called by reflection. */
   public DataNodeHooks() {
@@ -88,6 +88,7 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
     if (status.state().equals(PluginStatus.ACTIVE)) {
       LOG.info("ecmend {} plans repairs, on the {} kernel", PluginStatus.version(), kernel);
       ReedSolomonRepair.announce(dataNode.getConf());
+      serveDrains(dataNode);
     }
   }
 
@@ -117,32 +118,55 @@ public final class DataNodeHooks extends Configured implements ServicePlugin {
   private void takeOverRepairs(DataNode dataNode) throws Exception {
     WorkerInternals internals = lookUp.call();
     ErasureCodingWorker worker = dataNode.getErasureCodingWorker();
+    Workshop shop = workshop(dataNode);
     internals.pool.set(
         worker,
-        new DivertingPool(internals.pool.get(worker), task -> divert(dataNode, internals, task)));
+        new DivertingPool(internals.pool.get(worker), task -> divert(shop, internals, task)));
   }
 
-  private Optional<RepairTask> divert(DataNode dataNode, WorkerInternals internals, Runnable task) {
+  private Workshop workshop(DataNode dataNode) {
+    return new Workshop(
+        dataNode,
+        fetchers,
+        Objects.requireNonNull(memory).budget(),
+        Objects.requireNonNull(ranges)::hasHardDisks);
+  }
+
+  private void serveDrains(DataNode dataNode) {
+    try {
+      DrainCallers callers = new DrainCallers(workshop(dataNode));
+      drains = callers;
+      DrainCallers.start(callers, "ecmend-drain");
+    } catch (ReflectiveOperationException | LinkageError e) {
+      LOG.error("This DataNode rebuilds no blocks for leaving nodes: Hadoop's internals differ", e);
+    }
+  }
+
+  private Optional<RepairTask> divert(Workshop shop, WorkerInternals internals, Runnable task) {
+    DrainCallers callers = drains;
+    if (callers != null) {
+      callers.giveWay();
+    }
+    DataNode dataNode = shop.dataNode();
     Optional<RepairOrder> order =
         internals.orderOf(task, dataNode.getErasureCodingWorker().getXmitWeight());
     Optional<Engine> engine = order.flatMap(o -> engineFor(o.group().policy(), dataNode.getConf()));
-    Budget budget = Objects.requireNonNull(memory).budget();
-    RangeService disks = Objects.requireNonNull(ranges);
-    return engine.map(
-        ours ->
-            new RepairTask(
-                dataNode, ours, order.orElseThrow(), fetchers, budget, disks.hasHardDisks()));
+    return engine.map(ours -> new RepairTask(shop, ours, order.orElseThrow()));
   }
 
   private static Optional<Engine> engineFor(ErasureCodingPolicy policy, Configuration conf) {
     return ReedSolomonRepair.of(conf).takesOver(policy)
-        ? Optional.of(new Engine(policy, Codecs.RS, Engine.kernel(conf, Codecs.RS)))
+        ? Optional.of(Engine.ofReedSolomon(policy, conf))
         : Engine.of(policy, conf);
   }
 
   /** Repairs that are under way fail, and the NameNode orders them again. */
   @Override
   public synchronized void stop() {
+    DrainCallers callers = drains;
+    if (callers != null) {
+      callers.stop();
+    }
     fetchers.shutdown();
     if (status != null) {
       status.withdraw();

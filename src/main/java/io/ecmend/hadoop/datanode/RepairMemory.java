@@ -3,6 +3,7 @@ package io.ecmend.hadoop.datanode;
 import io.ecmend.hadoop.memory.Budget;
 import io.ecmend.hadoop.memory.CellMemory;
 import io.ecmend.hadoop.stripe.BlockGroup;
+import java.io.IOException;
 import org.apache.hadoop.conf.Configuration;
 
 /**
@@ -46,6 +47,11 @@ final class RepairMemory implements AutoCloseable {
   /** Runs the action, in any thread, once the repair may start. Close this afterwards. */
   void whenGranted(Runnable action) {
     budget.whenTaken(leastBytes, action);
+  }
+
+  /** Whether it may start at once, which it may not while others wait. If so, close this later. */
+  boolean tryGrant() throws IOException {
+    return budget.take(leastBytes, 0);
   }
 
   /** Whether the repair may hold two stripes, until {@link #backToOneStripe}. */

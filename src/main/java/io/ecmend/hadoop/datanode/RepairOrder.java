@@ -63,6 +63,21 @@ record RepairOrder(BlockGroup group, BitSet busy, List<Target> targets, int xmit
     return cost(planner, idle, blocks) <= cost(planner, sources, blocks) ? busySources : List.of();
   }
 
+  /** The same order, in which as many sources count as busy as these blocks can do without. */
+  RepairOrder withOnlyNeedlessBusy(Planner planner, BitSet blocks) {
+    BitSet sources = Subsets.complement(group.missingBlocks(), group.blocks());
+    BitSet needless = new BitSet();
+    for (int block : busy.stream().toArray()) {
+      BitSet fewer = (BitSet) sources.clone();
+      fewer.clear(block);
+      if (cost(planner, fewer, blocks) <= cost(planner, sources, blocks)) {
+        sources = fewer;
+        needless.set(block);
+      }
+    }
+    return new RepairOrder(group, needless, targets, xmits);
+  }
+
   private static int cost(Planner planner, BitSet sources, BitSet blocks) {
     return planner
         .plan(Request.ofBlocks(planner.code(), sources, blocks))

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,12 +32,12 @@ final class Targets implements AutoCloseable {
     this.order = order;
   }
 
-  /** Gives the blocks, in order, to the order's targets. */
-  void open(BitSet blocks, DataChecksum checksum) throws IOException {
+  /** Gives the blocks, in order, to the order's targets. A single one may have an original. */
+  void open(BitSet blocks, DataChecksum checksum, @Nullable Original original) throws IOException {
     for (int block = blocks.nextSetBit(0); block >= 0; block = blocks.nextSetBit(block + 1)) {
       RepairOrder.Target target = order.targets().get(writers.size());
       Replica replica = new Replica(block, order.group().block(block), target.node());
-      writers.put(block, new BlockWriter(dataNode, replica, target, checksum));
+      writers.put(block, new BlockWriter(dataNode, replica, target, checksum, original));
     }
     forEach((block, writer) -> writer.connect());
   }

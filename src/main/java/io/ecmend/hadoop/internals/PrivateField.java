@@ -3,6 +3,7 @@ package io.ecmend.hadoop.internals;
 import java.lang.reflect.Field;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** A field that Hadoop does not offer, looked up and checked once, when a hook starts. */
 public final class PrivateField<T> {
@@ -22,9 +23,9 @@ public final class PrivateField<T> {
   /** The first of these fields that the class declares. */
   public static <T> Optional<PrivateField<T>> firstOf(
       Class<?> owner, List<String> names, Class<T> type) throws NoSuchFieldException {
-    for (Field declared : owner.getDeclaredFields()) {
-      if (names.contains(declared.getName())) {
-        return Optional.of(new PrivateField<>(owner, declared.getName(), type));
+    for (String name : names) {
+      if (Stream.of(owner.getDeclaredFields()).anyMatch(field -> field.getName().equals(name))) {
+        return Optional.of(new PrivateField<>(owner, name, type));
       }
     }
     return Optional.empty();
@@ -45,6 +46,11 @@ public final class PrivateField<T> {
     } catch (IllegalAccessException e) {
       throw new LinkageError(field + " was made accessible at start-up", e);
     }
+  }
+
+  /** The value of a field that may be null. */
+  public Optional<T> find(Object owner) {
+    return Optional.ofNullable(get(owner));
   }
 
   /** Replaces the field's value. */

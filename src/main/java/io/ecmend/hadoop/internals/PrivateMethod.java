@@ -3,6 +3,7 @@ package io.ecmend.hadoop.internals;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** A method that Hadoop does not offer, looked up once, when a hook starts. */
 public final class PrivateMethod {
@@ -24,10 +25,10 @@ public final class PrivateMethod {
     }
   }
 
-  /** Calls a method that declares no exception, for its effect. */
-  public void call(Object owner, Object... arguments) {
+  /** Calls a method that declares no exception, and returns its result. */
+  public @Nullable Object call(Object owner, Object... arguments) {
     try {
-      method.invoke(owner, arguments);
+      return method.invoke(owner, arguments);
     } catch (InvocationTargetException e) {
       throw new IllegalStateException(method.getName() + " failed", e);
     } catch (IllegalAccessException e) {

@@ -27,6 +27,9 @@ public final class HookStatus implements MetricsSource {
   /** The kind of the NameNode plugin, whose port is that of the clients' RPC. */
   public static final String NAME_NODE = "EcmendNameNode";
 
+  /** The kind of the NameNode's hook for drains, with the same port. */
+  public static final String DRAIN = "EcmendDrain";
+
   /** The range service's gauge of the volumes on hard disks. */
   public static final String HDD_VOLUMES = "HddVolumes";
 
@@ -67,7 +70,13 @@ public final class HookStatus implements MetricsSource {
    */
   public static String attempt(
       Configuration conf, String setting, String otherwise, Installer installer) {
-    if (!conf.getBoolean(setting, true)) {
+    return attempt(conf.getBoolean(setting, true), setting, otherwise, installer);
+  }
+
+  /** The same, with the setting's value. */
+  public static String attempt(
+      boolean enabled, String setting, String otherwise, Installer installer) {
+    if (!enabled) {
       LOG.info("{} is false. {}", setting, otherwise);
       return OFF + ": " + setting + " is false";
     }

@@ -1,21 +1,17 @@
 package io.ecmend.hadoop.namenode;
 
 import io.ecmend.catalog.Codecs;
-import io.ecmend.hadoop.internals.PrivateField;
 import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.Collection;
 import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfoStriped;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
-import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
 import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
-import org.apache.hadoop.hdfs.server.protocol.DatanodeStorage;
 
 /**
  * Gives a repair order the sources that the NameNode left out as busy. They come last, and the
@@ -25,14 +21,11 @@ import org.apache.hadoop.hdfs.server.protocol.DatanodeStorage;
  */
 final class BusySources {
   private final BlockManager blocks;
-  private final long staleMillis;
-  private final PrivateField<DatanodeStorage.State> storageState;
+  private final Replicas replicas;
 
-  BusySources(BlockManager blocks, long staleMillis) throws ReflectiveOperationException {
+  BusySources(BlockManager blocks, Replicas replicas) {
     this.blocks = blocks;
-    this.staleMillis = staleMillis;
-    storageState =
-        new PrivateField<>(DatanodeStorageInfo.class, "state", DatanodeStorage.State.class);
+    this.replicas = replicas;
   }
 
   /** A new order, or the same if there is nothing to add. Needs the NameNode's read lock. */
@@ -88,15 +81,7 @@ final class BusySources {
     return blocks.cardinality();
   }
 
-  /** The NameNode counts a replica with an old generation stamp as corrupt. */
   private boolean isSound(BlockInfo group, DatanodeStorageInfo storage) {
-    DatanodeDescriptor node = storage.getDatanodeDescriptor();
-    Collection<DatanodeDescriptor> corrupt = blocks.getCorruptReplicas(group);
-    return storageState.get(storage) == DatanodeStorage.State.NORMAL
-        && node.isAlive()
-        && node.isInService()
-        && !node.isStale(staleMillis)
-        && (corrupt == null || !corrupt.contains(node))
-        && !blocks.isExcess(node, group);
+    return storage.getDatanodeDescriptor().isInService() && replicas.isSound(group, storage);
   }
 }

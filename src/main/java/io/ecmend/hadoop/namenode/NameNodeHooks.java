@@ -4,14 +4,19 @@ import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.metrics.PluginStatus;
 import io.ecmend.hadoop.settings.PluginList;
 import io.ecmend.hadoop.traces.ReedSolomonRepair;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.UnaryOperator;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
 import org.apache.hadoop.ipc.RefreshHandler;
@@ -20,37 +25,35 @@ import org.apache.hadoop.ipc.RefreshResponse;
 import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.ThreadFactoryBuilder;
 import org.apache.hadoop.util.ServicePlugin;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
- * What {@link BusyHelpersPlugin} does. It runs on a standby as well, and so needs to do nothing at
- * a failover.
+ * What {@link BusyHelpersPlugin} does: it installs the busy helpers and the drain, which share one
+ * thread and one view of the repair orders, and of which either works without the other. It runs on
+ * a standby as well, and so needs to do nothing at a failover.
  */
 public final class NameNodeHooks implements ServicePlugin {
-  /** The setting that turns the hook off. */
+  /** The setting that turns the busy helpers off. */
   public static final String ENABLED_KEY = "ecmend.busy-helpers.enabled";
 
   /**
-   * Under this key {@code hdfs dfsadmin -refresh} prints the state, and changes nothing. With
+   * Under this key {@code hdfs dfsadmin -refresh} prints their state, and changes nothing. With
    * {@link ReedSolomonRepair#KEY} as its argument it prints the value of that.
    */
   public static final String STATE_KEY = "ecmend";
 
-  private static final Logger LOG = LoggerFactory.getLogger(NameNodeHooks.class);
+  /** Under this one it reports on drains. */
+  public static final String DRAIN_KEY = "ecmend-drain";
 
-  /** The NameNode tells nobody of a new DataNode. */
+  /** The NameNode tells nobody of a new DataNode, or of one that begins to leave. */
   private static final long WATCH_MILLIS = 500;
 
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("ecmend-orders").build());
-  private final RefreshHandler stateQuery =
-      (key, arguments) -> new RefreshResponse(0, answer(arguments));
-  private volatile @Nullable HookStatus status;
-  private volatile @Nullable PluginList plugins;
-  private volatile @Nullable Throwable unlogged;
-  private long nextLoggedFailure;
+  private final List<Runnable> toUndo = new ArrayList<>();
+  private volatile @Nullable OrderQueues queues;
+  private volatile UnaryOperator<BlockECReconstructionInfo> busyHelpers = order -> order;
+  private volatile @Nullable Drain drain;
 
   /** The one setting that orders depend on. The NameNode's own may read files when asked. */
   private final Configuration settings = new Configuration(/* loadDefaults= */ false);
@@ -59,102 +62,130 @@ public final class NameNodeHooks implements ServicePlugin {
   public NameNodeHooks() {}
 
   @Override
-  public void start(Object service) {
+  @SuppressWarnings("FutureReturnValueIgnored") // The task catches all, and ends with the pool.
+  public synchronized void start(Object service) {
     if (!(service instanceof NameNode nameNode)) {
       throw new IllegalArgumentException("BusyHelpersPlugin belongs in dfs.namenode.plugins only");
     }
+    Configuration conf = nameNode.getConf();
     int port = nameNode.getNameNodeAddress().getPort();
-    HookStatus hook = new HookStatus(HookStatus.NAME_NODE, port);
-    hook.publish(
+    HookStatus busy = new HookStatus(HookStatus.NAME_NODE, port);
+    HookStatus draining = new HookStatus(HookStatus.DRAIN, port);
+    Failures ofBusy =
+        new Failures(busy.counter("Failures"), "Leaving a repair order as Hadoop made it");
+    Failures ofDrain =
+        new Failures(draining.counter("Failures"), "Leaving a block for its node to copy");
+    busy.publish(
         HookStatus.attempt(
-            nameNode.getConf(),
+            conf,
             ENABLED_KEY,
             "This NameNode leaves busy helpers out of repairs, which then save less",
-            () -> install(nameNode, hook)));
-    status = hook;
-    RefreshRegistry.defaultRegistry().register(STATE_KEY, stateQuery);
-    plugins = PluginList.publish(nameNode.getConf(), DFSConfigKeys.DFS_NAMENODE_PLUGINS_KEY, port);
+            () -> {
+              seeRepairs(ofBusy, ofDrain);
+              busyHelpers = busyHelpers(nameNode, busy);
+            }));
+    toUndo.add(busy::withdraw);
+    register(STATE_KEY, (key, arguments) -> new RefreshResponse(0, answer(arguments, busy)));
+    draining.publish(
+        HookStatus.attempt(
+            conf.getBoolean(Drain.ENABLED_KEY, false),
+            Drain.ENABLED_KEY,
+            "A leaving DataNode copies all its striped blocks itself",
+            () -> {
+              seeRepairs(ofBusy, ofDrain);
+              drain = new Drain(nameNode, draining, ofDrain);
+            }));
+    toUndo.add(draining::withdraw);
+    DrainReport report = new DrainReport(nameNode);
+    try {
+      register(DRAIN_KEY, new DrainQuery(nameNode, report, draining.state(), drain));
+    } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
+      ofDrain.note(e);
+    }
+    toUndo.add(PluginList.publish(conf, DFSConfigKeys.DFS_NAMENODE_PLUGINS_KEY, port)::withdraw);
+    Runnable watch = () -> watch(nameNode, report, ofBusy, ofDrain);
+    watch.run();
+    watcher.scheduleWithFixedDelay(watch, WATCH_MILLIS, WATCH_MILLIS, TimeUnit.MILLISECONDS);
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The task catches all, and ends with the pool.
-  private void install(NameNode nameNode, HookStatus hook) throws ReflectiveOperationException {
+  private void register(String key, RefreshHandler handler) {
+    RefreshRegistry.defaultRegistry().register(key, handler);
+    toUndo.add(() -> RefreshRegistry.defaultRegistry().unregister(key, handler));
+  }
+
+  private void seeRepairs(Failures ofBusy, Failures ofDrain) throws ReflectiveOperationException {
     BlockECReconstructionInfo.class.getMethod("getExcludeReconstructedIndices");
+    if (queues == null) {
+      queues = new OrderQueues(order -> onItsWay(order, ofBusy, ofDrain));
+    }
+  }
+
+  private BlockECReconstructionInfo onItsWay(
+      BlockECReconstructionInfo order, Failures ofBusy, Failures ofDrain) {
+    BlockECReconstructionInfo sent = widened(order, ofBusy);
+    Drain hook = drain;
+    if (hook != null) {
+      ofDrain.guard(() -> hook.noteRepair(sent));
+    }
+    return sent;
+  }
+
+  private BlockECReconstructionInfo widened(BlockECReconstructionInfo order, Failures failures) {
+    try {
+      return busyHelpers.apply(order);
+    } catch (RuntimeException | LinkageError | AssertionError e) {
+      failures.note(e);
+      return order;
+    }
+  }
+
+  private UnaryOperator<BlockECReconstructionInfo> busyHelpers(NameNode nameNode, HookStatus hook)
+      throws ReflectiveOperationException {
     BlockManager blocks = nameNode.getNamesystem().getBlockManager();
-    long staleMillis =
-        nameNode
-            .getConf()
-            .getLong(
-                DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_INTERVAL_KEY,
-                DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_INTERVAL_DEFAULT);
-    BusySources busy = new BusySources(blocks, staleMillis);
+    BusySources busy = new BusySources(blocks, new Replicas(blocks, nameNode.getConf()));
     LongAdder orders = hook.counter("OrdersWidened");
     LongAdder sources = hook.counter("SourcesAdded");
-    LongAdder failures = hook.counter("Failures");
-    OrderQueues queues =
-        new OrderQueues(
-            order -> {
-              try {
-                BlockECReconstructionInfo wider = busy.addTo(order, ReedSolomonRepair.of(settings));
-                int added = wider.getSourceDnInfos().length - order.getSourceDnInfos().length;
-                orders.add(Math.min(1, added));
-                sources.add(added);
-                return wider;
-              } catch (RuntimeException | LinkageError | AssertionError e) {
-                // Logging is I/O, and the NameNode's lock is held.
-                failures.increment();
-                unlogged = e;
-                return order;
-              }
-            });
-    Runnable watch =
+    ReedSolomonRepair.announce(nameNode.getConf());
+    return order -> {
+      BlockECReconstructionInfo wider = busy.addTo(order, ReedSolomonRepair.of(settings));
+      int added = wider.getSourceDnInfos().length - order.getSourceDnInfos().length;
+      orders.add(Math.min(1, added));
+      sources.add(added);
+      return wider;
+    };
+  }
+
+  private void watch(NameNode nameNode, DrainReport report, Failures ofBusy, Failures ofDrain) {
+    ofBusy.guard(
         () -> {
           settings.set(ReedSolomonRepair.KEY, nameNode.getConf().get(ReedSolomonRepair.KEY, ""));
-          blocks.getDatanodeManager().getDatanodes().forEach(queues::watch);
-        };
-    ReedSolomonRepair.announce(nameNode.getConf());
-    watch.run();
-    watcher.scheduleWithFixedDelay(
-        () -> keepWatching(watch, failures), WATCH_MILLIS, WATCH_MILLIS, TimeUnit.MILLISECONDS);
+          Set<DatanodeDescriptor> nodes =
+              nameNode.getNamesystem().getBlockManager().getDatanodeManager().getDatanodes();
+          Drain hook = drain;
+          if (hook != null) {
+            ofDrain.guard(() -> hook.watch(nodes));
+          }
+          ofDrain.guard(() -> report.watch(nodes));
+          OrderQueues orders = queues;
+          if (orders != null) {
+            nodes.forEach(orders::watch);
+          }
+        });
+    ofBusy.log();
+    ofDrain.log();
   }
 
-  private void keepWatching(Runnable watch, LongAdder failures) {
-    try {
-      watch.run();
-    } catch (RuntimeException | LinkageError e) {
-      failures.increment();
-      unlogged = e;
-    }
-    Throwable failure = unlogged;
-    unlogged = null;
-    // A fault that comes back is logged ever more rarely.
-    if (failure != null && failures.sum() >= nextLoggedFailure) {
-      nextLoggedFailure = 2 * failures.sum();
-      LOG.warn("Leaving a repair order as Hadoop made it", failure);
-    }
-  }
-
-  private String answer(String[] arguments) {
-    if (Arrays.asList(arguments).contains(ReedSolomonRepair.KEY)) {
-      return ReedSolomonRepair.state(settings);
-    }
-    HookStatus hook = status;
-    return hook == null ? "stopped" : hook.state();
+  private String answer(String[] arguments, HookStatus busy) {
+    return Arrays.asList(arguments).contains(ReedSolomonRepair.KEY)
+        ? ReedSolomonRepair.state(settings)
+        : busy.state();
   }
 
   @Override
-  public void stop() {
+  public synchronized void stop() {
     watcher.shutdownNow();
-    RefreshRegistry.defaultRegistry().unregister(STATE_KEY, stateQuery);
-    HookStatus hook = status;
-    status = null;
-    if (hook != null) {
-      hook.withdraw();
-    }
-    PluginList list = plugins;
-    plugins = null;
-    if (list != null) {
-      list.withdraw();
-    }
+    toUndo.forEach(Runnable::run);
+    toUndo.clear();
   }
 
   @Override

@@ -19,6 +19,11 @@ public record Engine(ErasureCodingPolicy policy, Codec codec, Kernel kernel) {
         .map(codec -> new Engine(policy, codec, kernel(conf, codec)));
   }
 
+  /** The engine of a policy under Hadoop's {@code rs} codec. */
+  public static Engine ofReedSolomon(ErasureCodingPolicy policy, Configuration conf) {
+    return new Engine(policy, Codecs.RS, kernel(conf, Codecs.RS));
+  }
+
   /** The fastest kernel that the configuration allows. */
   public static Kernel kernel(Configuration conf) {
     boolean allowed =

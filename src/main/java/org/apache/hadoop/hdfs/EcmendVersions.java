@@ -22,6 +22,10 @@ public final class EcmendVersions {
   public static final List<String> ORDER_QUEUE =
       List.of("ecBlocksToBeErasureCoded", "erasurecodeBlocks");
 
+  /** The names of the one that holds its orders to copy striped blocks, if 3.3's has others too. */
+  public static final List<String> COPY_QUEUE =
+      List.of("ecBlocksToBeReplicated", "replicateBlocks");
+
   /** A field of {@code DataXceiverServer} that 3.3 lacks. */
   public static final String READ_THROTTLER = "readThrottler";
 

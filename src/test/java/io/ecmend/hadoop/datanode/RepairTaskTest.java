@@ -32,12 +32,9 @@ class RepairTaskTest {
     Budget budget = new Budget(1 << 20);
     RepairTask task =
         new RepairTask(
-            dataNode,
+            new Workshop(dataNode, Runnable::run, budget, () -> false),
             Engine.of(policy, conf).orElseThrow(),
-            order,
-            Runnable::run,
-            budget,
-            /* hardDisks= */ false);
+            order);
 
     Future<?> result =
         task.runIn(

@@ -1,0 +1,113 @@
+package io.ecmend.it.drain;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ecmend.it.fixture.Cluster;
+import io.ecmend.it.fixture.StoredFile;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.MiniDFSNNTopology;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.namenode.NameNode;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** Daemons fail over, restart and die while rebuilds are half done. */
+@Tag("long")
+class DrainFaultsIT {
+  private static final String RS = "rs 3 2";
+
+  /** A restarted NameNode then gets going within seconds. */
+  private static void quickRestarts(Configuration conf) {
+    conf.setInt("ipc.client.connect.retry.interval", 100);
+    conf.setInt("dfs.ha.tail-edits.period", 1);
+  }
+
+  @Test
+  @Tag("oldest-hadoop")
+  void aFailoverAndARestartOfTheNameNode() throws Exception {
+    try (Drains drains =
+        new Drains(
+            8,
+            DrainFaultsIT::quickRestarts,
+            builder -> builder.nnTopology(MiniDFSNNTopology.simpleHATopology()))) {
+      DataNode leaving = drains.node(0);
+      StoredFile file = drains.store(RS, 90, leaving);
+      try (Gate gate = new Gate()) {
+        drains.leave(leaving);
+        gate.awaitHeld(3);
+        NameNode first = drains.nameNode();
+        drains.cluster.mini.transitionToStandby(0);
+        assertThat(Drains.metric(first, "BlocksWaiting")).isZero();
+        drains.cluster.mini.transitionToActive(1);
+        Cluster.await("the old rebuilds to end", () -> gate.calledOff() >= 3);
+        Cluster.await("new ones", () -> drains.metric("BlocksRebuilding") > 0);
+
+        drains.cluster.mini.restartNameNode(1);
+        drains.cluster.mini.transitionToActive(1);
+        assertThat(drains.metric("BlocksRebuilt")).isZero();
+        gate.open();
+        drains.assertDrained(leaving);
+        assertThat(drains.metric("BlocksRebuilt")).isPositive();
+        Cluster.await("the standby", () -> Drains.metric(first, "BlocksRebuilding") == 0);
+      }
+      file.assertReads();
+    }
+  }
+
+  @Test
+  void theLeavingNodeDies() throws Exception {
+    try (Drains drains = new Drains(8, conf -> {}, builder -> {})) {
+      DataNode leaving = drains.node(0);
+      StoredFile file = drains.store(RS, 40, leaving);
+      try (Gate gate = new Gate()) {
+        drains.leave(leaving);
+        gate.awaitHeld(3);
+        kill(drains, leaving);
+        assertThat(file.isHealthy()).isFalse();
+        file.awaitHealthy();
+        assertThat(gate.calledOff()).isGreaterThanOrEqualTo(3);
+      }
+      assertThat(drains.assertMovedAsTheyWere()).isEqualTo(40);
+      drains.awaitNoOrders();
+    }
+  }
+
+  @Test
+  void oneRebuilderRestartsAndAnotherDies() throws Exception {
+    try (Drains drains = new Drains(8, DrainFaultsIT::quickRestarts, builder -> {})) {
+      DataNode leaving = drains.node(0);
+      StoredFile file = drains.store(RS, 70, leaving);
+      try (Gate gate = new Gate()) {
+        drains.leave(leaving);
+        gate.awaitHeld(7);
+        // The leaving node would copy to one that is down, and Hadoop then waits for minutes.
+        try (AutoCloseable paused = drains.pauseCopies(leaving)) {
+          drains.cluster.mini.restartDataNode(7, /* keepPort= */ true);
+          Cluster.await("its rebuild to go back", () -> drains.metric("BlocksSentBack") > 0);
+          kill(drains, drains.node(6));
+        }
+        file.awaitHealthy();
+      }
+      drains.assertDrained(leaving);
+      file.assertReads();
+    }
+  }
+
+  @Test
+  void rebuildsThatHangGoBackOnceTheLeavingNodeIsIdle() throws Exception {
+    try (Drains drains = new Drains(8, conf -> {}, builder -> {});
+        Gate gate = new Gate()) {
+      DataNode leaving = drains.node(0);
+      drains.store(RS, 16, leaving);
+      drains.leave(leaving);
+      drains.assertDrained(leaving);
+      assertThat(gate.calledOff()).isPositive();
+      assertThat(drains.metric("BlocksRebuilt")).isZero();
+    }
+  }
+
+  private static void kill(Drains drains, DataNode node) throws Exception {
+    drains.cluster.mini.stopDataNode(node.getDisplayName());
+    drains.cluster.mini.setDataNodeDead(node.getDatanodeId());
+  }
+}

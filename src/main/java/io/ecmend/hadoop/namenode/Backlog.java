@@ -1,0 +1,205 @@
+package io.ecmend.hadoop.namenode;
+
+import io.ecmend.hadoop.metrics.HookStatus;
+import io.ecmend.hadoop.namenode.Order.State;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.LongAdder;
+import org.apache.hadoop.util.Time;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The orders of all leaving nodes, and every move between their states. Its monitor guards them and
+ * the {@link Member}s. It is the innermost lock: nothing that holds it takes another.
+ */
+final class Backlog {
+  /** A leaving node chooses among this many of its oldest orders. */
+  private static final int CHOICE = 16;
+
+  /** Every order, for the {@link Sweeper} to go round. It drops those that have ended. */
+  final Queue<Order> toCheck = new ConcurrentLinkedQueue<>();
+
+  private final Map<String, Member> members = new HashMap<>();
+  private final LongAdder copied;
+  private final LongAdder rebuilt;
+  private final LongAdder sentBack;
+
+  /** A DataNode may still have ids from another NameNode, or from before a restart. */
+  private long nextId = ThreadLocalRandom.current().nextLong(Long.MAX_VALUE / 2);
+
+  Backlog(HookStatus status) {
+    copied = status.counter("BlocksCopied");
+    rebuilt = status.counter("BlocksRebuilt");
+    sentBack = status.counter("BlocksSentBack");
+  }
+
+  synchronized Member member(String uuid) {
+    return members.computeIfAbsent(uuid, Member::new);
+  }
+
+  /** Forgets the members that play no part, and returns the rest. */
+  synchronized List<Member> members() {
+    members.values().removeIf(Member::isUnused);
+    return new ArrayList<>(members.values());
+  }
+
+  /** Takes a new order of Hadoop's. One for the same block has timed out, and goes. */
+  synchronized void add(Order order) {
+    Leaver leaver = order.leaver;
+    Order old = leaver.waiting.getOrDefault(order.blockId(), leaver.sentBack.get(order.blockId()));
+    if (old != null) {
+      move(old, State.ENDED);
+    }
+    leaver.orderedAt = Time.monotonicNow();
+    leaver.suppliedAt = leaver.orderedAt;
+    toCheck.add(order);
+    move(order, State.WAITING);
+  }
+
+  /**
+   * The leaving node's next copy: one that was sent back, or else one whose target would be long in
+   * getting to it. Needs its queue's monitor.
+   */
+  synchronized @Nullable Order takeCopy(Leaver leaver) {
+    Order best = leaver.sentBack.isEmpty() ? null : leaver.sentBack.values().iterator().next();
+    if (best == null) {
+      int longest = -1;
+      Iterator<Order> oldest = leaver.waiting.values().iterator();
+      for (int i = 0; i < CHOICE && oldest.hasNext(); i++) {
+        Order order = oldest.next();
+        Member target = member(order.targetUuid());
+        int line = target.calls ? target.waiting.size() + target.running.size() : Integer.MAX_VALUE;
+        if (line > longest) {
+          longest = line;
+          best = order;
+        }
+      }
+    }
+    if (best != null) {
+      move(best, State.ENDED);
+      leaver.copied++;
+      copied.increment();
+    }
+    return best;
+  }
+
+  synchronized boolean hasSentBack(Leaver leaver) {
+    return !leaver.sentBack.isEmpty();
+  }
+
+  /** Up to this many of a target's orders. */
+  synchronized List<Order> candidates(Member target, int most) {
+    List<Order> first = new ArrayList<>();
+    for (Iterator<Order> all = target.waiting.iterator(); all.hasNext() && first.size() < most; ) {
+      first.add(all.next());
+    }
+    return first;
+  }
+
+  /** Lets the target's other orders go before one that cannot be rebuilt now. */
+  synchronized void postpone(Order order) {
+    Member target = member(order.targetUuid());
+    if (target.waiting.remove(order)) {
+      target.waiting.add(order);
+    }
+  }
+
+  /** Gives a waiting order to its target. Needs the monitor of the leaving node's queue. */
+  synchronized void start(Order order, List<Member> helpers) {
+    order.id = nextId++;
+    order.helpers = helpers;
+    order.recall = State.RUNNING;
+    move(order, State.RUNNING);
+  }
+
+  /** Has the target let go of a rebuild at its next call. Being unwanted outranks other reasons. */
+  synchronized void recall(Order order, State afterwards) {
+    if (order.state == State.RUNNING && order.recall != State.UNWANTED) {
+      order.recall = afterwards;
+    }
+  }
+
+  synchronized void rebuilt(Order order) {
+    move(order, State.ENDED);
+    order.leaver.rebuilt++;
+    rebuilt.increment();
+  }
+
+  /** Takes back a rebuild that its target has let go of, as this unless it is unwanted. */
+  synchronized void takeBack(Order order, State next) {
+    Leaver leaver = order.leaver;
+    if (leaver.waiting.containsKey(order.blockId())
+        || leaver.sentBack.containsKey(order.blockId())) {
+      // It has timed out meanwhile, and Hadoop has ordered it again.
+      move(order, State.ENDED);
+    } else if (order.recall == State.UNWANTED || next == State.UNWANTED) {
+      move(order, State.UNWANTED);
+    } else {
+      move(order, next);
+      leaver.returned++;
+      sentBack.increment();
+    }
+  }
+
+  /**
+   * Ends an order, and returns true, unless a node has taken it. A rebuild is recalled. Needs the
+   * monitor of the leaving node's queue.
+   */
+  synchronized boolean end(Order order) {
+    recall(order, State.UNWANTED);
+    boolean free = order.state != State.RUNNING && order.state != State.ENDED;
+    if (free) {
+      move(order, State.ENDED);
+    }
+    return free;
+  }
+
+  /** The same for all of a node's orders. */
+  synchronized void clear(Leaver leaver) {
+    List<Order> all = new ArrayList<>(leaver.waiting.values());
+    all.addAll(leaver.sentBack.values());
+    all.addAll(leaver.running.values());
+    all.forEach(this::end);
+  }
+
+  private void move(Order order, State next) {
+    Leaver leaver = order.leaver;
+    Member target = member(order.targetUuid());
+    switch (order.state) {
+      case WAITING -> {
+        leaver.waiting.remove(order.blockId());
+        target.waiting.remove(order);
+        leaver.suppliedAt = Time.monotonicNow();
+      }
+      case SENT_BACK -> leaver.sentBack.remove(order.blockId());
+      case RUNNING -> {
+        leaver.running.remove(order.id);
+        target.running.remove(order.id);
+        order.helpers.forEach(helper -> helper.helping--);
+        order.helpers = List.of();
+      }
+      case UNWANTED, ENDED -> {}
+    }
+    switch (next) {
+      case WAITING -> {
+        leaver.waiting.put(order.blockId(), order);
+        target.waiting.add(order);
+      }
+      case SENT_BACK -> leaver.sentBack.put(order.blockId(), order);
+      case RUNNING -> {
+        leaver.running.put(order.id, order);
+        target.running.put(order.id, order);
+        order.helpers.forEach(helper -> helper.helping++);
+      }
+      case UNWANTED, ENDED -> {}
+    }
+    order.state = next;
+    leaver.queued = leaver.waiting.size() + leaver.sentBack.size();
+  }
+}

@@ -1,0 +1,50 @@
+package io.ecmend.hadoop.namenode;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.util.Time;
+
+/** A leaving node's share of the {@link Backlog}, whose monitor guards it. */
+final class Leaver {
+  final DatanodeDescriptor node;
+
+  /**
+   * The monitor of the node's queue in Hadoop. Whoever removes a waiting order holds it, since a
+   * heartbeat first asks whether there is one and then takes it.
+   */
+  final Object queueMonitor;
+
+  /** By block id, oldest first. */
+  final Map<Long, Order> waiting = new LinkedHashMap<>();
+
+  final Map<Long, Order> sentBack = new LinkedHashMap<>();
+
+  /** By id, which grows. */
+  final NavigableMap<Long, Order> running = new TreeMap<>();
+
+  /** The size of the first two together, for readers without the monitor. */
+  volatile int queued;
+
+  /** When Hadoop last made an order. */
+  long orderedAt = Time.monotonicNow();
+
+  /** When the node last had an order to take that had not come back from a rebuild. */
+  long suppliedAt = Time.monotonicNow();
+
+  long copied;
+  long rebuilt;
+  long returned;
+
+  Leaver(DatanodeDescriptor node, Object queueMonitor) {
+    this.node = node;
+    this.queueMonitor = queueMonitor;
+  }
+
+  /** Whether the node still needs its blocks moved, and can take part. */
+  boolean isDraining() {
+    return Replicas.isLeaving(node) && node.isAlive();
+  }
+}
