@@ -63,6 +63,7 @@ class DrainIT {
 
   @AfterEach
   void reset() throws Exception {
+    drains.tell("ecmend.drain.rebuilds=1");
     drains.reset();
   }
 

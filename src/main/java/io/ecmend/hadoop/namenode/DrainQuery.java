@@ -2,7 +2,6 @@ package io.ecmend.hadoop.namenode;
 
 import io.ecmend.hadoop.internals.PrivateMethod;
 import java.util.List;
-import java.util.Objects;
 import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.ipc.RPC;
@@ -19,7 +18,7 @@ final class DrainQuery implements RefreshHandler {
   private final FSNamesystem namesystem;
   private final List<RPC.Server> servers;
   private final PrivateMethod checkSuperuser =
-      new PrivateMethod(FSNamesystem.class, "checkSuperuserPrivilege");
+      new PrivateMethod(FSNamesystem.class, "checkSuperuserPrivilege", String.class);
   private final DrainReport report;
   private final String state;
   private final @Nullable Drain drain;
@@ -40,11 +39,15 @@ final class DrainQuery implements RefreshHandler {
       return new RefreshResponse(0, "");
     }
     try {
-      checkSuperuser.call(namesystem);
+      checkSuperuser.call(namesystem, "ecmendDrain");
+    } catch (IllegalStateException refused) {
+      return new RefreshResponse(-1, "Only the HDFS superuser may see or steer drains");
+    }
+    try {
       return new RefreshResponse(
           0, arguments.length == 0 ? report.json(state, drain) : change(arguments));
-    } catch (IllegalStateException | IllegalArgumentException e) {
-      return new RefreshResponse(-1, Objects.requireNonNullElse(e.getCause(), e).getMessage());
+    } catch (IllegalArgumentException e) {
+      return new RefreshResponse(-1, String.valueOf(e.getMessage()));
     }
   }
 
