@@ -26,7 +26,7 @@ in both directions. Without root, or without "ip" and "tc", all run uncapped on 
 The command finds the configuration in HADOOP_CONF_DIR and the cluster's folder in CLUSTER_DIR. All
 of conf/ec-policies.xml is added, but not enabled. The command can use:
 
-  cluster.sh hdfs ec|dfs|fsck|debug ARG...   Hadoop's own tools
+  cluster.sh hdfs TOOL ARG...                Hadoop's ec, dfs, dfsadmin, fsck or debug
   cluster.sh ecmend ARG...                   ecmend's commands
   cluster.sh java CLASS ARG...               any program, on the cluster's class path
   cluster.sh kill I                          kill dnI without warning
@@ -171,8 +171,9 @@ tool_class() {
   ec) echo org.apache.hadoop.hdfs.tools.ECAdmin ;;
   dfs) echo org.apache.hadoop.fs.FsShell ;;
   fsck) echo org.apache.hadoop.hdfs.tools.DFSck ;;
+  dfsadmin) echo org.apache.hadoop.hdfs.tools.DFSAdmin ;;
   debug) echo org.apache.hadoop.hdfs.tools.DebugAdmin ;;
-  *) fail "hdfs takes ec, dfs, fsck or debug" ;;
+  *) fail "hdfs takes ec, dfs, dfsadmin, fsck or debug" ;;
   esac
 }
 

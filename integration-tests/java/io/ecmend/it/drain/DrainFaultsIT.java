@@ -8,6 +8,7 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.MiniDFSNNTopology;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
+import org.apache.hadoop.hdfs.server.namenode.ha.HATestUtil;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -32,6 +33,9 @@ class DrainFaultsIT {
             builder -> builder.nnTopology(MiniDFSNNTopology.simpleHATopology()))) {
       DataNode leaving = drains.node(0);
       StoredFile file = drains.store(RS, 90, leaving);
+      // A standby that knows of no block would take the node for drained.
+      HATestUtil.waitForStandbyToCatchUp(drains.nameNode(), drains.cluster.mini.getNameNode(1));
+      drains.cluster.mini.triggerBlockReports();
       try (Gate gate = new Gate()) {
         drains.leave(leaving);
         gate.awaitHeld(3);

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ecmend.cli.Run;
 import io.ecmend.cli.common.Exit;
+import io.ecmend.cli.common.Hdfs;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.it.fixture.Cluster;
@@ -207,7 +208,11 @@ class DrainIT {
           lost.add(group.replicas().stream().filter(r -> r.index() == 8).findFirst().orElseThrow());
         }
       }
-      file.lose(lost);
+      for (Replica replica : lost) {
+        file.corrupt(replica, 0);
+      }
+      Hdfs.reportBad(drains.cluster.fs, lost);
+      assertThat(file.isHealthy()).isFalse();
       Cluster.await("the rebuilds to give way", () -> gate.calledOff() >= 3);
       file.awaitHealthy();
       file.assertBlocksAreOriginal();

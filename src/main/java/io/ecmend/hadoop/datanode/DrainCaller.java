@@ -6,15 +6,21 @@ import io.ecmend.hadoop.drain.Outcome;
 import io.ecmend.hadoop.drain.Reply;
 import java.io.IOException;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.IntSupplier;
 import org.apache.hadoop.hdfs.protocol.proto.HdfsServerProtos.VersionRequestProto;
+import org.apache.hadoop.hdfs.protocol.proto.HdfsServerProtos.VersionResponseProto;
 import org.apache.hadoop.hdfs.protocolPB.DatanodeProtocolPB;
-import org.apache.hadoop.thirdparty.protobuf.ServiceException;
 import org.apache.hadoop.util.Time;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -24,13 +30,15 @@ import org.slf4j.LoggerFactory;
  * Asks one nameservice's active NameNode for leaving blocks to rebuild, and tells it how they went.
  * That NameNode alone decides whether there is a drain, so a DataNode needs no setting.
  */
+@SuppressWarnings("ReferenceEquality") // A new object is the sign of a failover or a restart.
 final class DrainCaller implements Runnable {
   private static final Logger LOG = LoggerFactory.getLogger(DrainCaller.class);
 
-  /** A NameNode without the hook is asked ever more rarely, from the first to the second. */
-  private static final long FIRST_PAUSE_MILLIS = 1000;
+  /** How soon a failover is noticed. */
+  private static final long STEP_MILLIS = 1000;
 
-  private static final long LAST_PAUSE_MILLIS = 300_000;
+  /** A NameNode that fails, or lacks the hook, is asked ever more rarely, down to this. */
+  private static final long LONGEST_PAUSE_MILLIS = 300_000;
 
   private final Workshop shop;
   private final NameNodeLinks links;
@@ -39,7 +47,14 @@ final class DrainCaller implements Runnable {
   private final Map<Long, DrainTask> tasks = new ConcurrentHashMap<>();
   private final Semaphore news = new Semaphore(0);
   private volatile boolean stopped;
-  private long unanswered = FIRST_PAUSE_MILLIS;
+
+  /** The calls that were given up on, which a NameNode that hangs may never answer. */
+  private final IdentityHashMap<DatanodeProtocolPB, Future<?>> abandoned = new IdentityHashMap<>();
+
+  private @Nullable DatanodeProtocolPB asked;
+  private @Nullable Object registered;
+  private long due = Time.monotonicNow();
+  private long backOff = STEP_MILLIS;
 
   DrainCaller(Workshop shop, NameNodeLinks links, Object pool, IntSupplier runningInAllPools) {
     this.shop = shop;
@@ -56,7 +71,6 @@ final class DrainCaller implements Runnable {
     tasks.values().forEach(DrainTask::callOff);
   }
 
-  /** The connection is the heartbeats' too, so the thread is never interrupted. */
   void stop() {
     stopped = true;
     callOffAll();
@@ -64,25 +78,23 @@ final class DrainCaller implements Runnable {
   }
 
   @Override
-  @SuppressWarnings("ReferenceEquality") // A new object is the sign of a failover or a restart.
   public void run() {
-    DatanodeProtocolPB asked = null;
-    Object registered = null;
-    long due = Time.monotonicNow();
     try {
       while (!stopped) {
-        long wait = Math.min(FIRST_PAUSE_MILLIS, due - Time.monotonicNow());
-        boolean ended = news.tryAcquire(wait, TimeUnit.MILLISECONDS);
+        long wait = Math.min(STEP_MILLIS, due - Time.monotonicNow());
+        boolean hasNews = news.tryAcquire(wait, TimeUnit.MILLISECONDS);
         news.drainPermits();
-        DatanodeProtocolPB active = links.active(pool);
-        Object registration = links.registration(pool);
-        boolean isAnother = active != asked || registration != registered;
-        asked = active;
-        registered = registration;
-        unanswered = isAnother ? FIRST_PAUSE_MILLIS : unanswered;
-        if (!stopped && (ended || isAnother || Time.monotonicNow() - due >= 0)) {
-          long pause = call(active);
-          due = Time.monotonicNow() + pause;
+        try {
+          callIfDue(hasNews);
+        } catch (IOException | ExecutionException e) {
+          // The heartbeats log a NameNode that is away. The rebuilds in hand are sound without it.
+          LOG.debug("The NameNode has not answered a call for rebuilds", e);
+          pause(longer());
+        } catch (RuntimeException | LinkageError | OutOfMemoryError e) {
+          if (!stopped) {
+            LOG.warn("Failed to ask the NameNode for leaving blocks to rebuild", e);
+          }
+          pause(longer());
         }
       }
     } catch (InterruptedException e) {
@@ -92,64 +104,90 @@ final class DrainCaller implements Runnable {
     }
   }
 
-  /** Returns the pause before the next call. */
-  private long call(@Nullable DatanodeProtocolPB nameNode) {
-    if (nameNode == null) {
-      return FIRST_PAUSE_MILLIS;
+  private void callIfDue(boolean hasNews)
+      throws IOException, ExecutionException, InterruptedException {
+    DatanodeProtocolPB active = links.active(pool);
+    Object registration = links.registration(pool);
+    boolean isAnother = active != asked || registration != registered;
+    asked = active;
+    registered = registration;
+    backOff = isAnother ? STEP_MILLIS : backOff;
+    abandoned.values().removeIf(Future::isDone);
+    if (active == null || abandoned.containsKey(active)) {
+      pause(STEP_MILLIS);
+    } else if (!stopped && (hasNews || isAnother || Time.monotonicNow() - due >= 0)) {
+      Map<Long, Offer.Rebuild> told = new HashMap<>();
+      tasks.forEach((id, task) -> told.put(id, new Offer.Rebuild(task.blockId(), task.outcome())));
+      String uuid = shop.dataNode().getDatanodeUuid();
+      Optional<Reply> reply =
+          call(active, new Offer(uuid, isBusy(), runningInAllPools.getAsInt(), told));
+      if (reply.isEmpty()) {
+        callOffAll();
+        pause(longer());
+      } else {
+        backOff = STEP_MILLIS;
+        obey(reply.get(), told);
+        pause(reply.get().pauseMillis());
+      }
     }
-    Map<Long, Outcome> outcomes = new HashMap<>();
-    tasks.forEach((id, task) -> outcomes.put(id, task.outcome()));
-    Optional<Reply> reply;
-    try {
-      Offer offer =
-          new Offer(
-              shop.dataNode().getDatanodeUuid(), isBusy(), runningInAllPools.getAsInt(), outcomes);
-      VersionRequestProto request =
-          VersionRequestProto.newBuilder().setUnknownFields(offer.seal()).build();
-      reply = Reply.open(nameNode.versionRequest(null, request).getUnknownFields());
-    } catch (IOException | ServiceException | RuntimeException e) {
-      // The heartbeats log a NameNode that is away. The rebuilds in hand are sound without it.
-      LOG.debug("The NameNode has not answered a call for rebuilds", e);
-      return 3 * FIRST_PAUSE_MILLIS;
+  }
+
+  /** The connection is the heartbeats' too, so a call is never interrupted. */
+  private Optional<Reply> call(DatanodeProtocolPB nameNode, Offer offer)
+      throws IOException, ExecutionException, InterruptedException {
+    VersionRequestProto request =
+        VersionRequestProto.newBuilder().setUnknownFields(offer.seal()).build();
+    FutureTask<VersionResponseProto> call =
+        new FutureTask<>(() -> nameNode.versionRequest(null, request));
+    shop.fetchers().execute(call);
+    while (true) {
+      try {
+        return Reply.open(call.get(STEP_MILLIS, TimeUnit.MILLISECONDS).getUnknownFields());
+      } catch (TimeoutException e) {
+        if (stopped || links.active(pool) != nameNode) {
+          abandoned.put(nameNode, call);
+          throw new IOException("the NameNode is no longer the active one", e);
+        }
+      }
     }
-    outcomes.forEach(
-        (id, outcome) -> {
-          DrainTask task = outcome == Outcome.RUNNING ? tasks.get(id) : null;
+  }
+
+  private void obey(Reply reply, Map<Long, Offer.Rebuild> told) {
+    told.forEach(
+        (id, rebuild) -> {
+          DrainTask task = rebuild.outcome() == Outcome.RUNNING ? tasks.get(id) : null;
           if (task == null) {
             tasks.remove(id);
-          } else if (reply.isEmpty() || !reply.get().kept().contains(id)) {
+          } else if (!reply.kept().contains(id)) {
             task.callOff();
           }
         });
-    if (reply.isEmpty()) {
-      unanswered = Math.min(LAST_PAUSE_MILLIS, 2 * unanswered);
-      return unanswered;
-    }
-    unanswered = FIRST_PAUSE_MILLIS;
-    reply.get().started().forEach(this::start);
-    return reply.get().pauseMillis();
+    reply.started().forEach(assignment -> start(assignment, reply.mostRunning()));
   }
 
-  private void start(Assignment assignment) {
-    DrainTask task = new DrainTask(shop, assignment.order(), () -> ended(assignment.id()));
+  private void start(Assignment assignment, int mostRunning) {
+    DrainTask task = new DrainTask(shop, assignment.order(), news::release);
     tasks.put(assignment.id(), task);
-    if (stopped || isBusy()) {
+    // Another nameservice may have been quicker.
+    if (stopped || isBusy() || runningInAllPools.getAsInt() > mostRunning) {
       task.callOff();
     }
     try {
       shop.fetchers().execute(task);
     } catch (RuntimeException | OutOfMemoryError e) {
-      LOG.warn("Cannot start a rebuild for a drain: {}", e.toString());
       tasks.remove(assignment.id());
+      throw e;
     }
   }
 
-  /** A node on which every rebuild fails at once must not use up all the orders. */
-  private void ended(long id) {
-    DrainTask task = tasks.get(id);
-    if (task != null && task.outcome() == Outcome.REBUILT) {
-      news.release();
-    }
+  private void pause(long millis) {
+    due = Time.monotonicNow() + millis;
+  }
+
+  /** At random, since all DataNodes meet a new NameNode at once. */
+  private long longer() {
+    backOff = Math.min(LONGEST_PAUSE_MILLIS, 4 * backOff);
+    return ThreadLocalRandom.current().nextLong(backOff / 2, backOff);
   }
 
   private boolean isBusy() {

@@ -26,15 +26,14 @@ final class DrainCallers implements Runnable {
   public void run() {
     try {
       do {
-        follow(links.pools());
+        try {
+          follow(links.pools());
+        } catch (RuntimeException | LinkageError | OutOfMemoryError e) {
+          LoggerFactory.getLogger(DrainCallers.class).warn("Failed to start serving drains", e);
+        }
       } while (!stopped.await(WATCH_SECONDS, TimeUnit.SECONDS));
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-    } catch (RuntimeException | LinkageError e) {
-      if (stopped.getCount() > 0) {
-        LoggerFactory.getLogger(DrainCallers.class)
-            .error("This DataNode rebuilds no more blocks for nodes that are leaving", e);
-      }
     } finally {
       callers.values().forEach(DrainCaller::stop);
     }
@@ -61,8 +60,8 @@ final class DrainCallers implements Runnable {
     for (Object pool : pools) {
       if (!callers.containsKey(pool)) {
         DrainCaller caller = new DrainCaller(shop, links, pool, this::running);
-        callers.put(pool, caller);
         start(caller, "ecmend-drain-caller");
+        callers.put(pool, caller);
       }
     }
   }

@@ -31,24 +31,30 @@ final class DrainTask implements Runnable {
   private final Workshop shop;
   private final DataNode dataNode;
   private final BlockECReconstructionInfo info;
-  private final Runnable whenEnded;
+  private final Runnable whenFree;
   private volatile Outcome outcome = Outcome.RUNNING;
   private volatile boolean calledOff;
   private @Nullable Thread thread;
 
   /** Takes the order of an {@link io.ecmend.hadoop.drain.Assignment}. */
-  DrainTask(Workshop shop, BlockECReconstructionInfo info, Runnable whenEnded) {
+  DrainTask(Workshop shop, BlockECReconstructionInfo info, Runnable whenFree) {
     this.shop = shop;
     this.dataNode = shop.dataNode();
     this.info = info;
-    this.whenEnded = whenEnded;
+    this.whenFree = whenFree;
+  }
+
+  long blockId() {
+    return info.getExtendedBlock().getBlockId() + info.getLiveBlockIndices()[0];
   }
 
   Outcome outcome() {
     return outcome;
   }
 
-  /** Makes it end soon. Its thread touches only sockets, so an interrupt harms nothing else. */
+  /**
+   * Makes it end soon. Its thread touches only its own sockets, so an interrupt harms nothing else.
+   */
   synchronized void callOff() {
     calledOff = true;
     if (thread != null) {
@@ -83,7 +89,10 @@ final class DrainTask implements Runnable {
       LOG.warn("Cannot carry out the drain's order for {}", info.getExtendedBlock(), e);
     } finally {
       outcome = result;
-      whenEnded.run();
+      // A node on which every rebuild fails at once must not use up all the orders.
+      if (result == Outcome.REBUILT || calledOff) {
+        whenFree.run();
+      }
     }
   }
 

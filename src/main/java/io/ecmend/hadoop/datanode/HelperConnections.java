@@ -9,6 +9,7 @@ import io.ecmend.hadoop.transfer.Dialer;
 import io.ecmend.hadoop.transfer.PipelinedConnection;
 import io.ecmend.hadoop.transfer.RangeConnection;
 import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
@@ -106,6 +107,7 @@ final class HelperConnections implements Transport {
 
   @Override
   public void reportCorrupt(Replica replica) {
-    dialer.reportCorrupt(replica);
+    // An interrupt, which calls off a drain's rebuild, would break the heartbeats' connection.
+    CompletableFuture.runAsync(() -> dialer.reportCorrupt(replica), fetchers).join();
   }
 }

@@ -14,7 +14,10 @@ import org.apache.hadoop.thirdparty.protobuf.UnknownFieldSet;
  * @param running the rebuilds that it has in hand for all its NameNodes
  * @param rebuilds those that it has from this NameNode, by id, until their end has been reported
  */
-public record Offer(String uuid, boolean busy, int running, Map<Long, Outcome> rebuilds) {
+public record Offer(String uuid, boolean busy, int running, Map<Long, Rebuild> rebuilds) {
+  /** How one stands. It names its block, for a NameNode that does not know the rebuild. */
+  public record Rebuild(long blockId, Outcome outcome) {}
+
   /** The fields to add to the request. */
   public UnknownFieldSet seal() throws IOException {
     return Envelope.seal(
@@ -23,9 +26,10 @@ public record Offer(String uuid, boolean busy, int running, Map<Long, Outcome> r
           out.writeBoolean(busy);
           out.writeShort(running);
           out.writeShort(rebuilds.size());
-          for (Map.Entry<Long, Outcome> rebuild : rebuilds.entrySet()) {
+          for (Map.Entry<Long, Rebuild> rebuild : rebuilds.entrySet()) {
             out.writeLong(rebuild.getKey());
-            out.writeUTF(rebuild.getValue().name());
+            out.writeLong(rebuild.getValue().blockId());
+            out.writeUTF(rebuild.getValue().outcome().name());
           }
         });
   }
@@ -39,9 +43,9 @@ public record Offer(String uuid, boolean busy, int running, Map<Long, Outcome> r
     String uuid = in.readUTF();
     boolean busy = in.readBoolean();
     int running = in.readUnsignedShort();
-    Map<Long, Outcome> rebuilds = new HashMap<>();
+    Map<Long, Rebuild> rebuilds = new HashMap<>();
     for (int left = Envelope.count(in); left > 0; left--) {
-      rebuilds.put(in.readLong(), outcome(in.readUTF()));
+      rebuilds.put(in.readLong(), new Rebuild(in.readLong(), outcome(in.readUTF())));
     }
     return Optional.of(new Offer(uuid, busy, running, rebuilds));
   }

@@ -15,15 +15,17 @@ import org.apache.hadoop.thirdparty.protobuf.UnknownFieldSet;
  * The NameNode's answer to an {@link Offer}.
  *
  * @param pauseMillis when to call again, unless a rebuild ends sooner
+ * @param mostRunning the rebuilds that the DataNode may run at once, for all its NameNodes
  * @param kept the rebuilds that are to go on; the DataNode calls off all its others
  * @param started further ones
  */
-public record Reply(int pauseMillis, Set<Long> kept, List<Assignment> started) {
+public record Reply(int pauseMillis, int mostRunning, Set<Long> kept, List<Assignment> started) {
   /** The fields to add to the response. */
   public UnknownFieldSet seal() throws IOException {
     return Envelope.seal(
         out -> {
           out.writeInt(pauseMillis);
+          out.writeShort(mostRunning);
           out.writeShort(kept.size());
           for (long id : kept) {
             out.writeLong(id);
@@ -43,6 +45,7 @@ public record Reply(int pauseMillis, Set<Long> kept, List<Assignment> started) {
       return Optional.empty();
     }
     int pauseMillis = in.readInt();
+    int mostRunning = in.readUnsignedShort();
     Set<Long> kept = new HashSet<>();
     for (int left = Envelope.count(in); left > 0; left--) {
       kept.add(in.readLong());
@@ -56,6 +59,6 @@ public record Reply(int pauseMillis, Set<Long> kept, List<Assignment> started) {
       }
       started.add(new Assignment(id, PBHelper.convertBlockECReconstructionInfo(order)));
     }
-    return Optional.of(new Reply(pauseMillis, kept, started));
+    return Optional.of(new Reply(pauseMillis, mostRunning, kept, started));
   }
 }

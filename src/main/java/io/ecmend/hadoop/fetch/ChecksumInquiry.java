@@ -7,6 +7,7 @@ import io.ecmend.hadoop.stripe.Replica;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.ConnectException;
+import java.nio.channels.ClosedByInterruptException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.IdentityHashMap;
@@ -80,6 +81,7 @@ final class ChecksumInquiry {
     } catch (IOException e) {
       boolean saysNothing =
           e instanceof InterruptedIOException
+              || e instanceof ClosedByInterruptException
               || e instanceof ConnectException
               || Failures.isSlow(e)
               || Failures.needsCredentials(e);

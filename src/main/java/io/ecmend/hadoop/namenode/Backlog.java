@@ -89,10 +89,6 @@ final class Backlog {
     return best;
   }
 
-  synchronized boolean hasSentBack(Leaver leaver) {
-    return !leaver.sentBack.isEmpty();
-  }
-
   /** Up to this many of a target's orders. */
   synchronized List<Order> candidates(Member target, int most) {
     List<Order> first = new ArrayList<>();
@@ -118,9 +114,9 @@ final class Backlog {
     move(order, State.RUNNING);
   }
 
-  /** Has the target let go of a rebuild at its next call. Being unwanted outranks other reasons. */
+  /** Has the target let go of a rebuild at its next call. Ending outranks other reasons. */
   synchronized void recall(Order order, State afterwards) {
-    if (order.state == State.RUNNING && order.recall != State.UNWANTED) {
+    if (order.state == State.RUNNING && order.recall != State.ENDED) {
       order.recall = afterwards;
     }
   }
@@ -131,14 +127,15 @@ final class Backlog {
     rebuilt.increment();
   }
 
-  /** Takes back a rebuild that its target has let go of, as this unless it is unwanted. */
+  /** Takes back a rebuild that its target has let go of, as this unless it has been ended. */
   synchronized void takeBack(Order order, State next) {
     Leaver leaver = order.leaver;
-    if (leaver.waiting.containsKey(order.blockId())
+    // One that has timed out meanwhile may have been ordered again.
+    if (order.recall == State.ENDED
+        || leaver.waiting.containsKey(order.blockId())
         || leaver.sentBack.containsKey(order.blockId())) {
-      // It has timed out meanwhile, and Hadoop has ordered it again.
       move(order, State.ENDED);
-    } else if (order.recall == State.UNWANTED || next == State.UNWANTED) {
+    } else if (next == State.UNWANTED) {
       move(order, State.UNWANTED);
     } else {
       move(order, next);
@@ -148,16 +145,18 @@ final class Backlog {
   }
 
   /**
-   * Ends an order, and returns true, unless a node has taken it. A rebuild is recalled. Needs the
-   * monitor of the leaving node's queue.
+   * Ends an order, or recalls it if it runs. Returns whether this has kept it from being carried
+   * out, which it does once. Needs the monitor of the leaving node's queue.
    */
   synchronized boolean end(Order order) {
-    recall(order, State.UNWANTED);
-    boolean free = order.state != State.RUNNING && order.state != State.ENDED;
-    if (free) {
-      move(order, State.ENDED);
+    if (order.state == State.RUNNING) {
+      boolean first = order.recall != State.ENDED;
+      recall(order, State.ENDED);
+      return first;
     }
-    return free;
+    boolean first = order.state != State.ENDED;
+    move(order, State.ENDED);
+    return first;
   }
 
   /** The same for all of a node's orders. */

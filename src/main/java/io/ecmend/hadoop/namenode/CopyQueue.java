@@ -8,6 +8,7 @@ import java.util.Queue;
 import java.util.function.Function;
 import java.util.function.IntSupplier;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor.BlockTargetPair;
+import org.apache.hadoop.ipc.Server;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +28,9 @@ final class CopyQueue extends AbstractQueue<Object> {
 
   /** Whether the last look found orders in the backlog, which a poll must then find too. */
   private boolean promised;
+
+  /** Hadoop refills both kinds, so neither may wait for the other to run out. */
+  private boolean othersTurn;
 
   CopyQueue(
       Leaver leaver,
@@ -57,12 +61,13 @@ final class CopyQueue extends AbstractQueue<Object> {
 
   /**
    * Hadoop orders nothing more of a node with a few orders waiting, so the backlog passes for one
-   * order until it is full. A heartbeat's share does not depend on more than that.
+   * order until it is full. A heartbeat, the only call to ask, divides the node's slots by the true
+   * size.
    */
   @Override
   public int size() {
     int queued = visible();
-    return queued >= room.getAsInt()
+    return queued >= room.getAsInt() || Server.isRpcInvocation()
         ? others.size() + queued
         : Math.max(others.size(), Math.min(1, queued));
   }
@@ -80,7 +85,8 @@ final class CopyQueue extends AbstractQueue<Object> {
 
   @Override
   public @Nullable Object poll() {
-    if (!promised || (!others.isEmpty() && !backlog.hasSentBack(leaver))) {
+    othersTurn = !othersTurn;
+    if (!promised || (othersTurn && !others.isEmpty())) {
       return others.poll();
     }
     Order order = backlog.takeCopy(leaver);

@@ -19,6 +19,7 @@ import org.apache.hadoop.util.Time;
 /** Answers a DataNode's call: it settles the rebuilds that the node had, and gives it more. */
 record Dispatcher(
     FSNamesystem namesystem,
+    BlocksLock lock,
     Backlog backlog,
     Groups groups,
     PendingWork pending,
@@ -31,35 +32,44 @@ record Dispatcher(
   /** A leaving node has about this many copies under way when its last order is taken. */
   private static final int COPIES_IN_HAND = 3;
 
+  /** A DataNode whose call is this late is taken to have stopped. */
+  private static final int SILENCE_MILLIS = 10_000;
+
   /** The caller holds no lock. The NameNode's is taken only if the node has orders to look at. */
   Reply answer(Offer offer) {
-    List<Order> differing = new ArrayList<>();
+    int pauseMillis = limits.pauseMillis();
     Set<Long> kept;
-    List<Order> candidates = List.of();
+    List<Order> candidates;
     int wanted =
         offer.busy() || repairs.involve(offer.uuid()) ? 0 : limits.rebuilds() - offer.running();
     synchronized (backlog) {
       Member caller = backlog.member(offer.uuid());
       caller.calls = true;
       caller.calledAt = Time.monotonicNow();
+      caller.silentAt = caller.calledAt + pauseMillis + SILENCE_MILLIS;
       caller.busy = offer.busy();
-      kept = settle(caller, offer, differing);
-      if (wanted > 0) {
-        candidates = backlog.candidates(caller, wanted + SPARE_CANDIDATES);
+      kept = settle(caller, offer);
+      candidates = backlog.candidates(caller, wanted > 0 ? wanted + SPARE_CANDIDATES : 0);
+    }
+    for (Offer.Rebuild rebuild : offer.rebuilds().values()) {
+      if (rebuild.outcome() == Outcome.MISMATCH) {
+        mismatches.report(rebuild.blockId());
       }
     }
-    differing.forEach(mismatches::report);
-    List<Assignment> started = candidates.isEmpty() ? List.of() : start(candidates, wanted);
-    return new Reply(limits.pauseMillis(), kept, started);
+    List<Assignment> started = new ArrayList<>();
+    if (!candidates.isEmpty()) {
+      lock.whileHeld(() -> start(candidates, wanted, started));
+    }
+    return new Reply(pauseMillis, limits.rebuilds(), kept, started);
   }
 
   /** Returns the ids of the rebuilds that go on. */
-  private Set<Long> settle(Member caller, Offer offer, List<Order> differing) {
+  private Set<Long> settle(Member caller, Offer offer) {
     Set<Long> kept = new HashSet<>();
     for (Order order : new ArrayList<>(caller.running.values())) {
       // A node that knows nothing of it has restarted, or never got the answer.
-      Outcome outcome = offer.rebuilds().getOrDefault(order.id, Outcome.FAILED);
-      switch (outcome) {
+      Offer.Rebuild told = offer.rebuilds().get(order.id);
+      switch (told == null ? Outcome.FAILED : told.outcome()) {
         case RUNNING -> {
           if (order.recall == State.RUNNING && isInTheWay(caller, order, kept.size())) {
             backlog.recall(order, State.WAITING);
@@ -74,9 +84,6 @@ record Dispatcher(
                 order, order.recall == State.WAITING ? State.WAITING : State.SENT_BACK);
         case FAILED, MISMATCH -> backlog.takeBack(order, State.SENT_BACK);
       }
-      if (outcome == Outcome.MISMATCH) {
-        differing.add(order);
-      }
     }
     return kept;
   }
@@ -87,28 +94,19 @@ record Dispatcher(
         || order.helpers.stream().anyMatch(helper -> repairs.involve(helper.uuid));
   }
 
-  private List<Assignment> start(List<Order> candidates, int wanted) {
-    List<Assignment> started = new ArrayList<>();
-    namesystem.readLock();
-    try {
-      if (namesystem.isInSafeMode() || !namesystem.getBlockManager().isPopulatingReplQueues()) {
-        return started;
+  private void start(List<Order> candidates, int wanted, List<Assignment> started) {
+    if (namesystem.isInSafeMode() || !namesystem.getBlockManager().isPopulatingReplQueues()) {
+      return;
+    }
+    for (int i = 0; i < candidates.size() && started.size() < wanted; i++) {
+      Order order = candidates.get(i);
+      Optional<BlockECReconstructionInfo> rebuild =
+          groups.isWanted(order) && pending.has(order) ? groups.asRebuild(order) : Optional.empty();
+      if (rebuild.isPresent() && claim(order, rebuild.get().getSourceDnInfos())) {
+        started.add(new Assignment(order.id, rebuild.get()));
+      } else {
+        backlog.postpone(order);
       }
-      for (int i = 0; i < candidates.size() && started.size() < wanted; i++) {
-        Order order = candidates.get(i);
-        Optional<BlockECReconstructionInfo> rebuild =
-            groups.isWanted(order) && pending.has(order)
-                ? groups.asRebuild(order)
-                : Optional.empty();
-        if (rebuild.isPresent() && claim(order, rebuild.get().getSourceDnInfos())) {
-          started.add(new Assignment(order.id, rebuild.get()));
-        } else {
-          backlog.postpone(order);
-        }
-      }
-      return started;
-    } finally {
-      namesystem.readUnlock();
     }
   }
 
@@ -141,8 +139,11 @@ record Dispatcher(
           }
           helpers.add(helper);
         }
-        backlog.start(order, helpers);
-        return true;
+        boolean starts = order.leaver.mayStart(limits.startsInASecond());
+        if (starts) {
+          backlog.start(order, helpers);
+        }
+        return starts;
       }
     }
   }

@@ -8,6 +8,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.UnaryOperator;
 import org.apache.hadoop.hdfs.EcmendVersions;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
@@ -31,6 +32,7 @@ final class Drain {
 
   private final FSNamesystem namesystem;
   private final NodeQueues queues = new NodeQueues(EcmendVersions.COPY_QUEUE);
+  private final BlocksLock lock;
   private final Groups groups;
   private final Dispatcher dispatcher;
   private final Sweeper sweeper;
@@ -45,24 +47,30 @@ final class Drain {
     this.failures = failures;
     namesystem = nameNode.getNamesystem();
     BlockManager blocks = namesystem.getBlockManager();
+    lock = new BlocksLock(namesystem);
     PendingWork pending = new PendingWork(blocks);
     backlog = new Backlog(status);
     limits = new Limits(blocks, nameNode.getConf());
     mismatches = new Mismatches(namesystem, status.counter("Mismatches"));
     groups =
         new Groups(blocks, new Replicas(blocks, nameNode.getConf()), namesystem.getBlockPoolId());
-    dispatcher = new Dispatcher(namesystem, backlog, groups, pending, repairs, limits, mismatches);
-    sweeper = new Sweeper(namesystem, backlog, groups, pending, repairs, limits, failures);
+    dispatcher =
+        new Dispatcher(namesystem, lock, backlog, groups, pending, repairs, limits, mismatches);
+    sweeper = new Sweeper(blocks, lock, backlog, groups, pending, repairs, limits, failures);
     OfferService.install(nameNode, this::answer, failures);
     status.gauge("BlocksWaiting", () -> leavers.values().stream().mapToLong(l -> l.queued).sum());
     status.gauge("BlocksRebuilding", this::rebuilding);
   }
 
-  /** Takes a repair order on its way to a DataNode. */
-  void noteRepair(BlockECReconstructionInfo order) {
-    if (!leavers.isEmpty()) {
-      repairs.note(order);
+  /** Passes a repair order on to a DataNode, through the busy helpers. */
+  BlockECReconstructionInfo pass(
+      BlockECReconstructionInfo order, UnaryOperator<BlockECReconstructionInfo> busyHelpers) {
+    if (leavers.isEmpty()) {
+      return busyHelpers.apply(order);
     }
+    BlockECReconstructionInfo sent = busyHelpers.apply(failures.guard(LeavingSources::last, order));
+    failures.guard(() -> repairs.note(sent));
+    return sent;
   }
 
   Optional<Leaver> leaver(DatanodeDescriptor node) {
@@ -85,18 +93,15 @@ final class Drain {
     Leaver leaver = new Leaver(node, queues.monitor(node));
     CopyQueue ours =
         new CopyQueue(leaver, backlog, copy -> groups.adopt(copy, leaver), limits::room, failures);
-    namesystem.readLock();
-    try {
-      queues.replace(
-          node,
-          stock -> {
-            ours.addAll(stock);
-            return ours;
-          });
-      leavers.put(node.getDatanodeUuid(), leaver);
-    } finally {
-      namesystem.readUnlock();
-    }
+    lock.whileHeld(
+        () ->
+            queues.replace(
+                node,
+                stock -> {
+                  ours.addAll(stock);
+                  return ours;
+                }));
+    leavers.put(node.getDatanodeUuid(), leaver);
   }
 
   /** Gives Hadoop a plain queue again once nothing of the drain is left, and returns whether. */

@@ -59,6 +59,9 @@ final class DrainQuery implements RefreshHandler {
       throw new IllegalArgumentException("Nothing was changed: the drain's hook is " + state);
     }
     drain.limits.setRebuilds(arguments[0].substring(prefix.length()));
-    return Limits.REBUILDS_KEY + " is " + drain.limits.rebuilds() + " until this NameNode restarts";
+    return Limits.REBUILDS_KEY
+        + " is "
+        + drain.limits.rebuilds()
+        + " on this NameNode, until it restarts. Tell its standbys too";
   }
 }

@@ -1,6 +1,7 @@
 package io.ecmend.hadoop.namenode;
 
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,6 +31,16 @@ final class Failures {
       work.run();
     } catch (RuntimeException | LinkageError | AssertionError e) {
       note(e);
+    }
+  }
+
+  /** The changed value, or the same if the change fails. */
+  <T> T guard(UnaryOperator<T> change, T value) {
+    try {
+      return change.apply(value);
+    } catch (RuntimeException | LinkageError | AssertionError e) {
+      note(e);
+      return value;
     }
   }
 

@@ -1,6 +1,7 @@
 package io.ecmend.hadoop.namenode;
 
 import io.ecmend.catalog.Codecs;
+import io.ecmend.hadoop.traces.ReedSolomonRepair;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -59,7 +60,9 @@ final class Groups {
     boolean onLeaver = false;
     for (StorageAndBlockIndex replica : group.getStorageAndIndexInfos()) {
       DatanodeDescriptor node = replica.getStorage().getDatanodeDescriptor();
-      if (replicas.exists(group, replica.getStorage())) {
+      if (node.equals(target)) {
+        return false;
+      } else if (!node.isDecommissioned() && replicas.exists(group, replica.getStorage())) {
         present.set(replica.getBlockIndex());
         if (replica.getBlockIndex() == order.index()) {
           if (node.isInService()) {
@@ -124,7 +127,7 @@ final class Groups {
   }
 
   private static boolean isReedSolomon(BlockInfoStriped group) {
-    return codec(group).equals(Codecs.RS.name());
+    return ReedSolomonRepair.WHOLE.takesOver(group.getErasureCodingPolicy());
   }
 
   private static String codec(BlockInfoStriped group) {

@@ -34,6 +34,11 @@ final class Leaver {
   /** When the node last had an order to take that had not come back from a rebuild. */
   long suppliedAt = Time.monotonicNow();
 
+  /** The second in which a rebuild last started, and how many did. */
+  private long second;
+
+  private int starts;
+
   long copied;
   long rebuilt;
   long returned;
@@ -41,6 +46,14 @@ final class Leaver {
   Leaver(DatanodeDescriptor node, Object queueMonitor) {
     this.node = node;
     this.queueMonitor = queueMonitor;
+  }
+
+  /** Counts a start, and returns false if that is one too many for this second. */
+  boolean mayStart(int mostInASecond) {
+    long now = Time.monotonicNow() / 1000;
+    starts = now == second ? starts + 1 : 1;
+    second = now;
+    return starts <= mostInASecond;
   }
 
   /** Whether the node still needs its blocks moved, and can take part. */

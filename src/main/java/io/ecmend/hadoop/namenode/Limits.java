@@ -21,6 +21,8 @@ final class Limits {
   /** A node is read by this many rebuilds for each that it may run: no group is wider. */
   private static final int HELPS_FOR_EACH_REBUILD = 16;
 
+  private static final int STARTS_FOR_EACH_REBUILD = 100;
+
   private final BlockManager blocks;
   private final long heartbeatMillis;
   private final long roundMillis;
@@ -102,9 +104,11 @@ final class Limits {
     return leavers > 0 ? within(250, 5 * nodes, 3000) : within(1000, 30 * nodes, 30_000);
   }
 
-  /** A DataNode that has not called for this long is taken to have stopped. */
-  long silenceMillis() {
-    return 2L * within(1000, 30 * nodes, 30_000) + 10_000;
+  /**
+   * The rebuilds that start in a second for one leaving node, which reads a checksum file for each.
+   */
+  int startsInASecond() {
+    return STARTS_FOR_EACH_REBUILD * rebuilds;
   }
 
   /** If Hadoop has made no order for this long, it has no more to make for now. */

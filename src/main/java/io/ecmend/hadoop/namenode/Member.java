@@ -23,6 +23,9 @@ final class Member {
 
   long calledAt;
 
+  /** When it counts as stopped, unless it calls again. */
+  long silentAt;
+
   /** Whether it had repairs or copies in hand at its last call. */
   boolean busy;
 

@@ -5,7 +5,9 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.LongAdder;
+import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockCollection;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
 import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,18 +27,16 @@ final class Mismatches {
   }
 
   /** The caller holds no lock. */
-  void report(Order order) {
-    String path = path(order);
+  void report(long blockId) {
+    Block block = new Block(blockId);
+    String path = path(block);
     if (path.isEmpty()) {
       return;
     }
     LOG.warn(
-        "Run ecmend verify on {}: block {} of group blk_{} is not what the others give. {} copies it"
-            + " as it is",
+        "Run ecmend verify on {}: the leaving {} is not what the rest of its group gives",
         path.replaceAll("\\p{Cc}", "?"),
-        order.index(),
-        order.group.getBlockId(),
-        order.leaver.node);
+        block.getBlockName());
     synchronized (files) {
       files.remove(path);
       files.add(path);
@@ -59,10 +59,12 @@ final class Mismatches {
   }
 
   /** Empty if the file has been deleted. */
-  private String path(Order order) {
+  private String path(Block block) {
     namesystem.readLock();
     try {
-      BlockCollection file = namesystem.getBlockCollection(order.group.getBlockCollectionId());
+      BlockInfo group = namesystem.getBlockManager().getStoredBlock(block);
+      BlockCollection file =
+          group == null ? null : namesystem.getBlockCollection(group.getBlockCollectionId());
       return file == null ? "" : file.getName();
     } finally {
       namesystem.readUnlock();

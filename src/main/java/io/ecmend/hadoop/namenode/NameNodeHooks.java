@@ -81,7 +81,7 @@ public final class NameNodeHooks implements ServicePlugin {
             ENABLED_KEY,
             "This NameNode leaves busy helpers out of repairs, which then save less",
             () -> {
-              seeRepairs(ofBusy, ofDrain);
+              seeRepairs(ofBusy);
               busyHelpers = busyHelpers(nameNode, busy);
             }));
     toUndo.add(busy::withdraw);
@@ -92,7 +92,7 @@ public final class NameNodeHooks implements ServicePlugin {
             Drain.ENABLED_KEY,
             "A leaving DataNode copies all its striped blocks itself",
             () -> {
-              seeRepairs(ofBusy, ofDrain);
+              seeRepairs(ofBusy);
               drain = new Drain(nameNode, draining, ofDrain);
             }));
     toUndo.add(draining::withdraw);
@@ -113,30 +113,17 @@ public final class NameNodeHooks implements ServicePlugin {
     toUndo.add(() -> RefreshRegistry.defaultRegistry().unregister(key, handler));
   }
 
-  private void seeRepairs(Failures ofBusy, Failures ofDrain) throws ReflectiveOperationException {
+  private void seeRepairs(Failures ofBusy) throws ReflectiveOperationException {
     BlockECReconstructionInfo.class.getMethod("getExcludeReconstructedIndices");
     if (queues == null) {
-      queues = new OrderQueues(order -> onItsWay(order, ofBusy, ofDrain));
+      queues = new OrderQueues(order -> onItsWay(order, ofBusy));
     }
   }
 
-  private BlockECReconstructionInfo onItsWay(
-      BlockECReconstructionInfo order, Failures ofBusy, Failures ofDrain) {
-    BlockECReconstructionInfo sent = widened(order, ofBusy);
+  private BlockECReconstructionInfo onItsWay(BlockECReconstructionInfo order, Failures ofBusy) {
+    UnaryOperator<BlockECReconstructionInfo> widen = given -> ofBusy.guard(busyHelpers, given);
     Drain hook = drain;
-    if (hook != null) {
-      ofDrain.guard(() -> hook.noteRepair(sent));
-    }
-    return sent;
-  }
-
-  private BlockECReconstructionInfo widened(BlockECReconstructionInfo order, Failures failures) {
-    try {
-      return busyHelpers.apply(order);
-    } catch (RuntimeException | LinkageError | AssertionError e) {
-      failures.note(e);
-      return order;
-    }
+    return hook == null ? widen.apply(order) : hook.pass(order, widen);
   }
 
   private UnaryOperator<BlockECReconstructionInfo> busyHelpers(NameNode nameNode, HookStatus hook)

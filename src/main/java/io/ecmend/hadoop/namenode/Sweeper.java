@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
-import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.util.Time;
 
 /**
@@ -13,7 +13,8 @@ import org.apache.hadoop.util.Time;
  * silent, and repairs that are over. It runs in the hook's own thread.
  */
 record Sweeper(
-    FSNamesystem namesystem,
+    BlockManager blocks,
+    BlocksLock lock,
     Backlog backlog,
     Groups groups,
     PendingWork pending,
@@ -47,7 +48,7 @@ record Sweeper(
   /** A copy to a node that has stopped would fail too, so Hadoop chooses afresh. */
   private void checkSilence(Member member) {
     synchronized (backlog) {
-      if (member.calls && Time.monotonicNow() - member.calledAt > limits.silenceMillis()) {
+      if (member.calls && Time.monotonicNow() - member.silentAt > 0) {
         member.calls = false;
         new ArrayList<>(member.running.values())
             .forEach(order -> backlog.takeBack(order, State.UNWANTED));
@@ -76,7 +77,7 @@ record Sweeper(
         return false;
       }
     }
-    BlockInfo group = namesystem.getBlockManager().getStoredBlock(repair.group);
+    BlockInfo group = blocks.getStoredBlock(repair.group);
     return group != null && pending.has(group);
   }
 
@@ -99,14 +100,8 @@ record Sweeper(
 
   private <T> void inBatches(List<T> items, Consumer<T> work) {
     for (int from = 0; from < items.size(); from += BATCH) {
-      namesystem.readLock();
-      try {
-        items
-            .subList(from, Math.min(items.size(), from + BATCH))
-            .forEach(item -> failures.guard(() -> work.accept(item)));
-      } finally {
-        namesystem.readUnlock();
-      }
+      List<T> batch = items.subList(from, Math.min(items.size(), from + BATCH));
+      lock.whileHeld(() -> batch.forEach(item -> failures.guard(() -> work.accept(item))));
     }
   }
 }

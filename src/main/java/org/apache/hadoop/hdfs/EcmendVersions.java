@@ -13,8 +13,8 @@ import org.jspecify.annotations.NullMarked;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Internal to ecmend. All that differs between the versions of Hadoop that it runs on. Hadoop 3.4
- * brought each of the newer forms.
+ * Internal to ecmend. All that differs between the versions of Hadoop that it runs on. Unless
+ * stated, Hadoop 3.4 brought the newer form.
  */
 @NullMarked
 public final class EcmendVersions {
@@ -25,6 +25,9 @@ public final class EcmendVersions {
   /** The names of the one that holds its orders to copy striped blocks, if 3.3's has others too. */
   public static final List<String> COPY_QUEUE =
       List.of("ecBlocksToBeReplicated", "replicateBlocks");
+
+  /** The class by which 3.5 tells its NameNode's two locks apart. */
+  public static final String LOCK_MODES = "RwLockMode";
 
   /** A field of {@code DataXceiverServer} that 3.3 lacks. */
   public static final String READ_THROTTLER = "readThrottler";
