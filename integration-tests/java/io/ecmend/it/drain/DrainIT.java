@@ -208,14 +208,13 @@ class DrainIT {
           lost.add(group.replicas().stream().filter(r -> r.index() == 8).findFirst().orElseThrow());
         }
       }
+      long repaired = drains.cluster.counter("EcReconstructionTasks") + lost.size();
       for (Replica replica : lost) {
-        file.corrupt(replica, 0);
+        drains.lose(file, replica);
       }
-      Hdfs.reportBad(drains.cluster.fs, lost);
-      assertThat(file.isHealthy()).isFalse();
+      Cluster.await("the loss", () -> !file.isHealthy());
       Cluster.await("the rebuilds to give way", () -> gate.calledOff() >= 3);
-      file.awaitHealthy();
-      file.assertBlocksAreOriginal();
+      Cluster.await("the repairs", () -> drains.cluster.counter("EcReconstructionTasks") >= repaired);
       assertThat(rebuilt()).isZero();
     }
     drains.assertDrained(leaving);

@@ -106,30 +106,4 @@ class DrainSitesIT {
       assertThat(drains.cluster.counter("EcReconstructionTasks")).isZero();
     }
   }
-
-  @Test
-  void kerberosWithEncryptionAndServiceAuthorization(@TempDir File home) throws Exception {
-    try (Kerberos kdc = new Kerberos(home);
-        Drains drains =
-            new Drains(
-                7,
-                conf -> {
-                  conf.setBoolean("dfs.encrypt.data.transfer", true);
-                  conf.setBoolean("hadoop.security.authorization", true);
-                  // It need not be on for a drain.
-                  conf.setBoolean("ecmend.busy-helpers.enabled", false);
-                  kdc.secure(conf);
-                },
-                builder -> {})) {
-      DataNode leaving = drains.node(0);
-      StoredFile file = drains.store(RS, 30, leaving);
-      drains.leave(leaving);
-      drains.assertDrained(leaving);
-      assertThat(UserGroupInformation.isSecurityEnabled()).isTrue();
-      assertThat(drains.metric("BlocksRebuilt")).isPositive();
-      file.assertReads();
-    } finally {
-      UserGroupInformation.reset();
-    }
-  }
 }

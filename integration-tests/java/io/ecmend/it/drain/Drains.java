@@ -26,6 +26,7 @@ import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
+import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.DatanodeAdminProperties;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo.AdminStates;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
@@ -148,6 +149,15 @@ final class Drains implements AutoCloseable {
       }
     }
     refresh();
+  }
+
+  /** Deletes a replica, whose successor must be the same. Its node tells the NameNode. */
+  void lose(StoredFile file, Replica replica) throws IOException {
+    left.put(replica.block().getBlockId(), digest(file, replica));
+    cluster
+        .dataNode(replica.node())
+        .getFSDataset()
+        .invalidate(replica.block().getBlockPoolId(), new Block[] {replica.block().getLocalBlock()});
   }
 
   private void refresh() throws Exception {
