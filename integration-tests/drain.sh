@@ -51,7 +51,8 @@ define() {
   *) fail "no row is called $1; see --help" ;;
   esac
   blocks=${BLOCKS:-$blocks}
-  options+=(--nodes "$nodes" --set "dfs.hosts.exclude=$out/exclude")
+  # Hadoop's monitor would round both times up to half minutes.
+  options+=(--nodes "$nodes" --set "dfs.hosts.exclude=$out/exclude" --set dfs.namenode.decommission.interval=1s)
 }
 
 # Prints the checksum and name of each block file on these DataNodes.

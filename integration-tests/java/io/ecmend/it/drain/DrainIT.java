@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ecmend.cli.Run;
 import io.ecmend.cli.common.Exit;
-import io.ecmend.cli.common.Hdfs;
 import io.ecmend.hadoop.stripe.BlockGroup;
 import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.it.fixture.Cluster;
@@ -214,7 +213,8 @@ class DrainIT {
       }
       Cluster.await("the loss", () -> !file.isHealthy());
       Cluster.await("the rebuilds to give way", () -> gate.calledOff() >= 3);
-      Cluster.await("the repairs", () -> drains.cluster.counter("EcReconstructionTasks") >= repaired);
+      Cluster.await(
+          "the repairs", () -> drains.cluster.counter("EcReconstructionTasks") >= repaired);
       assertThat(rebuilt()).isZero();
     }
     drains.assertDrained(leaving);

@@ -3,9 +3,7 @@ package io.ecmend.it.drain;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ecmend.it.fixture.Cluster;
-import io.ecmend.it.fixture.Kerberos;
 import io.ecmend.it.fixture.StoredFile;
-import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -16,10 +14,8 @@ import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeAdminBackoffMonitor;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.net.NetUtils;
-import org.apache.hadoop.security.UserGroupInformation;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /** Drains on clusters that are set up in other ways. */
 @Tag("long")

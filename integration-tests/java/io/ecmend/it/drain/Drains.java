@@ -157,7 +157,8 @@ final class Drains implements AutoCloseable {
     cluster
         .dataNode(replica.node())
         .getFSDataset()
-        .invalidate(replica.block().getBlockPoolId(), new Block[] {replica.block().getLocalBlock()});
+        .invalidate(
+            replica.block().getBlockPoolId(), new Block[] {replica.block().getLocalBlock()});
   }
 
   private void refresh() throws Exception {

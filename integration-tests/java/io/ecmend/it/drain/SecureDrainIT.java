@@ -2,20 +2,10 @@ package io.ecmend.it.drain;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.Kerberos;
 import io.ecmend.it.fixture.StoredFile;
 import java.io.File;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.stream.IntStream;
-import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.fs.StorageType;
-import org.apache.hadoop.hdfs.protocol.LocatedBlock;
-import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeAdminBackoffMonitor;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.security.UserGroupInformation;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;

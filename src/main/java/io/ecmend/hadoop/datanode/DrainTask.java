@@ -133,14 +133,13 @@ final class DrainTask implements Runnable {
     RepairOrder order =
         new RepairOrder(group, alsoLeaving, List.of(self), 0)
             .withOnlyNeedlessBusy(engine.planner(), block);
-    Original original =
-        new Original(new DataNodeDialer(dataNode, DataNodeDialer.ANY_BUFFER), leaving);
     Rebuild rebuild = new Rebuild(shop, engine, order);
     if (!rebuild.memory.tryGrant()) {
       return Outcome.YIELDED;
     }
     try (rebuild) {
-      rebuild.twin(block, original);
+      DataNodeDialer dialer = new DataNodeDialer(dataNode, DataNodeDialer.ANY_BUFFER);
+      rebuild.twin(block, new Original(dialer, leaving, shop.fetchers()));
     }
     dataNode.getMetrics().incrECReconstructionTasks();
     LOG.info(

@@ -5,7 +5,11 @@ import io.ecmend.hadoop.stripe.Replica;
 import io.ecmend.hadoop.transfer.ChecksumFile;
 import io.ecmend.hadoop.transfer.Dialer;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.security.MessageDigest;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.FutureTask;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.hadoop.hdfs.protocol.BlockChecksumOptions;
 import org.apache.hadoop.hdfs.protocol.BlockChecksumType;
@@ -26,25 +30,29 @@ final class Original {
   }
 
   private final Replica replica;
-  private final ChecksumFile.Sum stored;
+  private final FutureTask<ChecksumFile.Sum> answer;
   private final MessageDigest rebuilt = DigestUtils.getMd5Digest();
 
-  /** Asks the block's DataNode, and throws unless it has checksums. */
-  Original(Dialer dialer, Replica replica) throws IOException {
+  /**
+   * Asks the block's DataNode in another thread, since its link is busy and the rebuild need not
+   * wait.
+   */
+  Original(Dialer dialer, Replica replica, Executor fetchers) {
     this.replica = replica;
-    stored =
-        ChecksumFile.sum(
-            dialer,
-            replica,
-            replica.block().getNumBytes(),
-            new BlockChecksumOptions(BlockChecksumType.MD5CRC));
-    if (!History.checks(stored.kind)) {
-      throw new IOException(replica + " was written without checksums");
-    }
+    BlockChecksumOptions md5 = new BlockChecksumOptions(BlockChecksumType.MD5CRC);
+    answer =
+        new FutureTask<>(
+            () -> ChecksumFile.sum(dialer, replica, replica.block().getNumBytes(), md5));
+    fetchers.execute(answer);
   }
 
-  DataChecksum kind() {
-    return stored.kind;
+  /** Throws unless the block has checksums. */
+  DataChecksum kind() throws IOException {
+    DataChecksum kind = stored().kind;
+    if (!History.checks(kind)) {
+      throw new IOException(replica + " was written without checksums");
+    }
+    return kind;
   }
 
   /** Takes the rebuilt block's next checksums. */
@@ -53,9 +61,20 @@ final class Original {
   }
 
   /** After the last of them. */
-  void check() throws MismatchException {
-    if (!MessageDigest.isEqual(rebuilt.digest(), stored.digest)) {
+  void check() throws IOException {
+    if (!MessageDigest.isEqual(rebuilt.digest(), stored().digest)) {
       throw new MismatchException(replica);
+    }
+  }
+
+  private ChecksumFile.Sum stored() throws IOException {
+    try {
+      return answer.get();
+    } catch (ExecutionException e) {
+      throw new IOException("cannot get the checksums of " + replica, e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw (IOException) new InterruptedIOException("the rebuild was called off").initCause(e);
     }
   }
 }
