@@ -32,8 +32,8 @@ fail() {
 }
 
 define() {
-  local bytes_a_second=3000000
-  out=$root/target/drain/$1 nodes=12 rate=24mbit blocks=96 victim=() options=()
+  local bytes_a_second=6000000
+  out=$root/target/drain/$1 nodes=12 rate=48mbit blocks=96 victim=() options=()
   policies=${POLICIES:-CLAY27-6-3 RS-3-2 RS-6-3}
   case $1 in
   throttled)

@@ -91,7 +91,7 @@ class DrainIT {
     Path replicated = new Path("/replicated");
     try (OutputStream out =
         drains.cluster.fs.create(replicated, true, 4096, (short) 3, /* blockSize= */ 4096)) {
-      out.write(StoredFile.randomBytes(8 * 4096));
+      out.write(StoredFile.randomBytes(3 * 4096));
     }
     drains.leave(leaving, second);
     drains.assertDrained(leaving, second);

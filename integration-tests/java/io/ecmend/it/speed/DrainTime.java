@@ -26,7 +26,7 @@ import org.apache.hadoop.hdfs.protocol.HdfsConstants.DatanodeReportType;
  * one in mid-drain, and prints the seconds from its death notice until all is repaired.
  */
 public final class DrainTime {
-  private static final int BLOCK_SIZE = 2 << 20;
+  private static final int BLOCK_SIZE = 4 << 20;
 
   private final String script;
   private final DistributedFileSystem fs;

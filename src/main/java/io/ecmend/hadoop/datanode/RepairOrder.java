@@ -7,6 +7,7 @@ import io.ecmend.plan.Planner;
 import io.ecmend.plan.Request;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
@@ -49,18 +50,35 @@ record RepairOrder(BlockGroup group, BitSet busy, List<Target> targets, int xmit
     return chosen;
   }
 
-  /** The busy sources, if rebuilding these blocks takes no more without them. */
+  /**
+   * The busy sources, if rebuilding these blocks takes no more without them, and likewise those
+   * that are leaving. A drain's backlog hides from the NameNode that those are busy.
+   */
   List<Replica> needlessBusySources(Planner planner, BitSet blocks) {
-    List<Replica> busySources =
-        group.replicas().stream().filter(replica -> busy.get(replica.index())).toList();
-    if (busySources.isEmpty()) {
-      return busySources;
+    List<Replica> both =
+        needless(
+            planner,
+            blocks,
+            replica ->
+                busy.get(replica.index())
+                    || (!replica.node().isInService() && !blocks.get(replica.index())));
+    return both.isEmpty() ? needless(planner, blocks, replica -> busy.get(replica.index())) : both;
+  }
+
+  private List<Replica> needless(Planner planner, BitSet blocks, Predicate<Replica> isLoaded) {
+    List<Replica> loaded = group.replicas().stream().filter(isLoaded).toList();
+    if (loaded.isEmpty()) {
+      return loaded;
     }
     BitSet sources = Subsets.complement(group.missingBlocks(), group.blocks());
     sources.andNot(blocks);
-    BitSet idle = (BitSet) sources.clone();
-    idle.andNot(busy);
-    return cost(planner, idle, blocks) <= cost(planner, sources, blocks) ? busySources : List.of();
+    BitSet idle = new BitSet();
+    idle.or(sources);
+    loaded.forEach(replica -> idle.clear(replica.index()));
+    group.replicas().stream()
+        .filter(replica -> !isLoaded.test(replica) && sources.get(replica.index()))
+        .forEach(replica -> idle.set(replica.index()));
+    return cost(planner, idle, blocks) <= cost(planner, sources, blocks) ? loaded : List.of();
   }
 
   /** The same order, in which as many sources count as busy as these blocks can do without. */

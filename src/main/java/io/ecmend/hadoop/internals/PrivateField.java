@@ -38,6 +38,11 @@ public final class PrivateField<T> {
         neighbour.getPackageName() + "." + simpleName, false, neighbour.getClassLoader());
   }
 
+  /** As its class declares it. */
+  public String name() {
+    return field.getName();
+  }
+
   /** The field's value, boxed if it is primitive. */
   @SuppressWarnings("unchecked") // Class.cast refuses the box of a primitive type.
   public T get(Object owner) {

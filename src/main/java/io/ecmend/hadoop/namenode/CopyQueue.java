@@ -74,7 +74,7 @@ final class CopyQueue extends AbstractQueue<Object> {
 
   @Override
   public boolean isEmpty() {
-    promised = visible() > 0;
+    promised = visible() > 0 && !leaver.makesWay;
     return others.isEmpty() && !promised;
   }
 

@@ -16,6 +16,7 @@ import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
 import org.apache.hadoop.ipc.Server;
+import org.apache.hadoop.util.Time;
 
 /**
  * The hook that lets other nodes rebuild a leaving node's blocks while it copies. Hadoop still
@@ -32,6 +33,8 @@ final class Drain {
 
   private final FSNamesystem namesystem;
   private final NodeQueues queues = new NodeQueues(EcmendVersions.COPY_QUEUE);
+  private final boolean ownQueueForReplicas =
+      queues.name().equals(EcmendVersions.COPY_QUEUE.get(0));
   private final BlocksLock lock;
   private final Groups groups;
   private final Dispatcher dispatcher;
@@ -85,6 +88,12 @@ final class Drain {
       }
     }
     limits.follow(nodes.size(), leavers.size());
+    if (ownQueueForReplicas) {
+      for (Leaver leaver : leavers.values()) {
+        leaver.takeTurns(
+            leaver.node.getNumberOfReplicateBlocks() > 0, Time.monotonicNow(), limits.idleMillis());
+      }
+    }
     sweeper.sweep(leavers.values());
     leavers.values().removeIf(this::handBack);
   }

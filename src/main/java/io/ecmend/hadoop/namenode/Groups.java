@@ -49,7 +49,7 @@ final class Groups {
     BlockInfoStriped group = order.group;
     DatanodeDescriptor target = order.target().getDatanodeDescriptor();
     if (!order.leaver.isDraining()
-        || !target.isAlive()
+        || !replicas.answers(target)
         || !target.isInService()
         || group.isDeleted()
         || !group.isComplete()

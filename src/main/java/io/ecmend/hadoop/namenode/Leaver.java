@@ -39,6 +39,12 @@ final class Leaver {
 
   private int starts;
 
+  /** Whether the node is to take no striped copy for now. */
+  volatile boolean makesWay;
+
+  /** When it was last seen with no order for a replicated block waiting. */
+  private long unblockedAt = Time.monotonicNow();
+
   long copied;
   long rebuilt;
   long returned;
@@ -46,6 +52,15 @@ final class Leaver {
   Leaver(DatanodeDescriptor node, Object queueMonitor) {
     this.node = node;
     this.queueMonitor = queueMonitor;
+  }
+
+  /**
+   * From 3.4 on a node takes orders for replicated blocks only while it runs fewer copies than the
+   * backlog keeps it at. So those that have waited for a turn get the next one to themselves.
+   */
+  void takeTurns(boolean replicasWait, long now, long turnMillis) {
+    unblockedAt = replicasWait ? unblockedAt : now;
+    makesWay = (now - unblockedAt) / turnMillis % 2 == 1;
   }
 
   /** Counts a start, and returns false if that is one too many for this second. */

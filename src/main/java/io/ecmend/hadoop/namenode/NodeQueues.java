@@ -22,6 +22,11 @@ final class NodeQueues {
     queue = new PrivateField<>(type, "blockq", (Class<Object>) (Class<?>) Queue.class);
   }
 
+  /** The one among the names that this Hadoop has. */
+  String name() {
+    return guard.name();
+  }
+
   /** What every method of Hadoop's that touches the node's queue synchronizes on. */
   Object monitor(DatanodeDescriptor node) {
     return guard.get(node);

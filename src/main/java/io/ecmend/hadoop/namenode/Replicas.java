@@ -34,6 +34,11 @@ final class Replicas {
     return node.isDecommissionInProgress() || node.isEnteringMaintenance();
   }
 
+  /** Whether the node has been heard from lately. */
+  boolean answers(DatanodeDescriptor node) {
+    return node.isAlive() && !node.isStale(staleMillis);
+  }
+
   /** Whether it counts at all. The NameNode takes one with an old generation stamp as corrupt. */
   boolean exists(BlockInfo group, DatanodeStorageInfo storage) {
     Collection<DatanodeDescriptor> corrupt = blocks.getCorruptReplicas(group);
@@ -44,9 +49,6 @@ final class Replicas {
   /** Whether it can be read now, and is not about to be deleted. */
   boolean isSound(BlockInfo group, DatanodeStorageInfo storage) {
     DatanodeDescriptor node = storage.getDatanodeDescriptor();
-    return exists(group, storage)
-        && node.isAlive()
-        && !node.isStale(staleMillis)
-        && !blocks.isExcess(node, group);
+    return exists(group, storage) && answers(node) && !blocks.isExcess(node, group);
   }
 }

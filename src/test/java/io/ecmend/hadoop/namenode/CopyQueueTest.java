@@ -28,6 +28,7 @@ class CopyQueueTest {
   private final Backlog backlog = new Backlog(new HookStatus("test", 0));
   private final LongAdder failures = new LongAdder();
   private final List<Order> orders = new ArrayList<>();
+  private Leaver leaver;
 
   /** Striped blocks have negative ids. */
   @BeforeEach
@@ -35,19 +36,14 @@ class CopyQueueTest {
     node.setAlive(true);
     node.startDecommission();
     NodeQueues queues = new NodeQueues(EcmendVersions.COPY_QUEUE);
-    Leaver leaver = new Leaver(node, queues.monitor(node));
+    leaver = new Leaver(node, queues.monitor(node));
     queues.replace(
         node,
         stock ->
-            new CopyQueue(
-                leaver,
-                backlog,
-                copy -> adopt(copy, leaver),
-                () -> ROOM,
-                new Failures(failures, "")));
+            new CopyQueue(leaver, backlog, this::adopt, () -> ROOM, new Failures(failures, "")));
   }
 
-  private Optional<Order> adopt(BlockTargetPair copy, Leaver leaver) {
+  private Optional<Order> adopt(BlockTargetPair copy) {
     if (copy.block.getBlockId() == BROKEN) {
       throw new NoSuchMethodError("other internals");
     } else if (copy.block.getBlockId() > 0) {
@@ -92,6 +88,18 @@ class CopyQueueTest {
   void replicatedAndStripedBlocksTakeTurns() throws Exception {
     order(1, 1, 2, 3, -1, -2, -3);
     assertThat(heartbeat(4)).containsExactlyInAnyOrder(1L, 2L, -1L, -2L);
+  }
+
+  @Test
+  void replicatedBlocksThatHaveWaitedInTheirOwnQueueGetATurn() throws Exception {
+    order(1, -1, -2, -3);
+    leaver.takeTurns(false, 0, 30);
+    leaver.takeTurns(true, 29, 30);
+    assertThat(heartbeat(1)).containsExactly(-1L);
+    leaver.takeTurns(true, 30, 30);
+    assertThat(heartbeat(1)).isEmpty();
+    leaver.takeTurns(true, 60, 30);
+    assertThat(heartbeat(1)).containsExactly(-2L);
   }
 
   @Test
