@@ -42,8 +42,8 @@ define() {
       --set "dfs.datanode.ec.reconstruct.read.bandwidthPerSec=$bytes_a_second")
     ;;
   links-12) ;;
-  links-20) nodes=20 blocks=160 ;;
-  death) policies=${POLICIES:-CLAY27-6-3} blocks=160 victim=(2) ;;
+  links-20) nodes=20 policies=${POLICIES:-CLAY27-6-3 RS-6-3} blocks=120 ;;
+  death) policies=${POLICIES:-CLAY27-6-3} blocks=120 victim=(2) ;;
   mixed)
     [[ -f ${OLD:-} ]] || fail "set OLD to the jar of an earlier release"
     options=(--rate none --old-jar "$OLD" --set dfs.blocksize=1m --set dfs.datanode.data.transfer.bandwidthPerSec=1m)
