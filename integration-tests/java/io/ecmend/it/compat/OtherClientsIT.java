@@ -42,7 +42,7 @@ class OtherClientsIT {
 
   /** What a client never loads. */
   private static boolean isClientSide(String name) {
-    return !name.matches("io/ecmend/(cli|hadoop/(datanode|namenode|ranges|web))/.*");
+    return !name.matches("io/ecmend/(cli|hadoop/(datanode|drain|namenode|ranges|web))/.*");
   }
 
   @TempDir static File probe;

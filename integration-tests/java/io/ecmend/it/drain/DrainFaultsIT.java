@@ -39,6 +39,9 @@ class DrainFaultsIT {
       try (Gate gate = new Gate()) {
         drains.leave(leaving);
         gate.awaitHeld(3);
+        // One could meet the half-written replica of a rebuild that the next NameNode knows nothing
+        // of.
+        AutoCloseable paused = drains.pauseCopies(leaving);
         NameNode first = drains.nameNode();
         drains.cluster.mini.transitionToStandby(0);
         assertThat(Drains.metric(first, "BlocksWaiting")).isZero();
@@ -49,7 +52,9 @@ class DrainFaultsIT {
         drains.cluster.mini.restartNameNode(1);
         drains.cluster.mini.transitionToActive(1);
         assertThat(drains.metric("BlocksRebuilt")).isZero();
+        Cluster.await("its first rebuilds", () -> drains.metric("BlocksRebuilding") >= 7);
         gate.open();
+        paused.close();
         drains.assertDrained(leaving);
         assertThat(drains.metric("BlocksRebuilt")).isPositive();
         Cluster.await("the standby", () -> Drains.metric(first, "BlocksRebuilding") == 0);
@@ -66,6 +71,8 @@ class DrainFaultsIT {
       try (Gate gate = new Gate()) {
         drains.leave(leaving);
         gate.awaitHeld(3);
+        // For the copies that it has in hand, Hadoop would wait minutes.
+        drains.pauseCopies(leaving);
         kill(drains, leaving);
         assertThat(file.isHealthy()).isFalse();
         file.awaitHealthy();

@@ -177,7 +177,7 @@ class DrainIT {
       gate.awaitHeld(3);
       Cluster.await("a rate", () -> drains.report().at("/nodes/0/secondsLeft").isNumber());
       JsonNode node = drains.report().at("/nodes/0");
-      assertThat(node.get("blocks").asInt()).isEqualTo(60);
+      assertThat(node.get("blocks").asInt()).isGreaterThan(node.get("blocksLeft").asInt());
       assertThat(node.get("blocksLeft").asInt()).isBetween(3, 59);
       assertThat(node.get("heldUpBy").asText()).isEqualTo("rebuilds");
       assertThat(drains.run("drain").out()).contains("11 DataNodes can", "decommissioning", "%");

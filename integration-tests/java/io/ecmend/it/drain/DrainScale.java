@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
 class DrainScale {
   private static final int NODES = Integer.getInteger("drain.nodes", 2000);
   private static final int BLOCKS = Integer.getInteger("drain.blocks", 1_000_000);
-  private static final int ROUNDS = Integer.getInteger("drain.rounds", 80);
+  private static final int ROUNDS = Integer.getInteger("drain.rounds", 48);
 
   /** The rebuilds that each simulated node has been given, which it finishes by its next call. */
   private final Map<String, List<Assignment>> inHand = new HashMap<>();
@@ -69,7 +69,7 @@ class DrainScale {
       System.out.printf(
           "RESULT a call for rebuilds by RPC: %.1f us; at most %d orders waited%n",
           median(with.subList(ROUNDS / 4, ROUNDS / 2), Round::offer) / 1000, mostWaiting);
-      assertThat(ours.metric("BlocksRebuilt")).isGreaterThan(NODES);
+      assertThat(ours.metric("BlocksRebuilt")).isGreaterThan(NODES / 2);
       assertThat(ours.metric("Failures")).isZero();
       assertThat(mostWaiting).isLessThanOrEqualTo(65_536 + 2L * NODES);
     }

@@ -7,6 +7,7 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
@@ -23,6 +24,7 @@ final class DrainReport {
   private final NameNode nameNode;
   private final long staleMillis;
   private final Map<String, Departure> departures = new ConcurrentHashMap<>();
+  private final Map<DatanodeDescriptor, Integer> lastCounts = new WeakHashMap<>();
 
   DrainReport(NameNode nameNode) {
     this.nameNode = nameNode;
@@ -31,11 +33,20 @@ final class DrainReport {
 
   /** For the hook's own thread. */
   void watch(Collection<DatanodeDescriptor> nodes) {
-    departures.values().removeIf(old -> !Replicas.isLeaving(old.node) || !nodes.contains(old.node));
+    for (Departure old : departures.values()) {
+      if (!Replicas.isLeaving(old.node) || !nodes.contains(old.node)) {
+        departures.remove(old.node.getDatanodeUuid());
+        if (old.progress.total() > 0) {
+          lastCounts.put(old.node, old.progress.left());
+        }
+      }
+    }
     for (DatanodeDescriptor node : nodes) {
       if (Replicas.isLeaving(node)) {
         departures
-            .computeIfAbsent(node.getDatanodeUuid(), uuid -> new Departure(node, new Progress()))
+            .computeIfAbsent(
+                node.getDatanodeUuid(),
+                uuid -> new Departure(node, new Progress(lastCounts.getOrDefault(node, 0))))
             .progress
             .sample(Time.monotonicNow(), node.getLeavingServiceStatus().getUnderReplicatedBlocks());
       }

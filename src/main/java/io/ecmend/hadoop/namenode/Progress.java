@@ -18,9 +18,16 @@ final class Progress {
 
   private int total;
 
+  /** Until its monitor's next look, Hadoop gives the last count of a drain that was cancelled. */
+  private final int outdated;
+
+  Progress(int outdated) {
+    this.outdated = outdated;
+  }
+
   synchronized void sample(long now, int left) {
     Sample last = samples.peekLast();
-    if (last == null ? left == 0 : left == last.left) {
+    if (last == null ? left == 0 || left == outdated : left == last.left) {
       return;
     }
     if (last == null || left > last.left) {

@@ -5,7 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.api.Test;
 
 class ProgressTest {
-  private final Progress progress = new Progress();
+  private final Progress progress = new Progress(0);
+
+  @Test
+  void theCountOfACancelledDrainIsPassedOver() {
+    Progress again = new Progress(500);
+    again.sample(0, 500);
+    again.sample(30_000, 20);
+    assertThat(again.total()).isEqualTo(20);
+    assertThat(again.rate(30_000)).isEmpty();
+  }
 
   @Test
   void theRateNeedsTwoCountsAndSinksWhileNothingMoves() {
