@@ -3,6 +3,7 @@ package io.ecmend.hadoop.namenode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Map;
@@ -33,7 +34,7 @@ final class DrainReport {
 
   /** For the hook's own thread. */
   void watch(Collection<DatanodeDescriptor> nodes) {
-    for (Departure old : departures.values()) {
+    for (Departure old : new ArrayList<>(departures.values())) {
       if (!Replicas.isLeaving(old.node) || !nodes.contains(old.node)) {
         departures.remove(old.node.getDatanodeUuid());
         if (old.progress.total() > 0) {
