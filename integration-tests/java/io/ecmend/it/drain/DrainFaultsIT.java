@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.StoredFile;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.MiniDFSNNTopology;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.hdfs.server.namenode.ha.HATestUtil;
@@ -100,6 +102,25 @@ class DrainFaultsIT {
         file.awaitHealthy();
       }
       drains.assertDrained(leaving);
+      file.assertReads();
+    }
+  }
+
+  /** Hadoop goes on choosing it as a target, and would wait minutes for each such copy. */
+  @Test
+  @Tag("oldest-hadoop")
+  void aNodeHasStoppedButDoesNotCountAsDeadYet() throws Exception {
+    String stale = DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_INTERVAL_KEY;
+    try (Drains drains = new Drains(8, conf -> conf.setLong(stale, 4000), builder -> {})) {
+      DataNode leaving = drains.node(0);
+      StoredFile file = drains.store(RS, 40, leaving);
+      DatanodeDescriptor stopped = drains.descriptor(drains.node(7));
+      drains.cluster.mini.stopDataNode(7);
+      Cluster.await("its silence", () -> stopped.isStale(4000));
+      drains.leave(leaving);
+      drains.assertDrained(leaving);
+      assertThat(stopped.isAlive()).isTrue();
+      assertThat(drains.cluster.blockManager().getNumTimedOutPendingReconstructions()).isPositive();
       file.assertReads();
     }
   }

@@ -54,6 +54,9 @@ public final class DrainCommand implements Command {
 
   private static String ask(DistributedFileSystem fs) throws IOException {
     InetSocketAddress active = HAUtil.getAddressOfActive(fs);
+    if (active == null) {
+      throw Failure.error("no NameNode is active; try again after the failover");
+    }
     try {
       return Refresh.ask(fs.getConf(), active, NameNodeHooks.DRAIN_KEY);
     } catch (IOException e) {

@@ -139,7 +139,9 @@ final class DrainTask implements Runnable {
     }
     try (rebuild) {
       DataNodeDialer dialer = new DataNodeDialer(dataNode, DataNodeDialer.ANY_BUFFER);
-      rebuild.twin(block, new Original(dialer, leaving, shop.fetchers()));
+      try (Original original = new Original(dialer, leaving, shop.fetchers())) {
+        rebuild.twin(block, original);
+      }
     }
     dataNode.getMetrics().incrECReconstructionTasks();
     LOG.info(

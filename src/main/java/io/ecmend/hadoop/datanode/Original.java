@@ -19,7 +19,7 @@ import org.apache.hadoop.util.DataChecksum;
  * The stored checksums of a block that still exists, which its rebuilt twin must have too. Any
  * DataNode gives their MD5, so the leaving one needs no plugin, and sends only a few bytes.
  */
-final class Original {
+final class Original implements AutoCloseable {
   /** A rebuilt block is not the original. One of them, or a helper, was altered unnoticed. */
   static final class MismatchException extends IOException {
     private static final long serialVersionUID = 1;
@@ -65,6 +65,12 @@ final class Original {
     if (!MessageDigest.isEqual(rebuilt.digest(), stored().digest)) {
       throw new MismatchException(replica);
     }
+  }
+
+  /** Ends a request that the rebuild has not waited for. */
+  @Override
+  public void close() {
+    answer.cancel(/* mayInterruptIfRunning= */ true);
   }
 
   private ChecksumFile.Sum stored() throws IOException {

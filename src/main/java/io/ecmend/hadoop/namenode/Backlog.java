@@ -56,10 +56,12 @@ final class Backlog {
     if (old != null) {
       move(old, State.ENDED);
     }
-    leaver.orderedAt = Time.monotonicNow();
-    leaver.suppliedAt = leaver.orderedAt;
+    if (order.viable) {
+      leaver.orderedAt = Time.monotonicNow();
+      leaver.suppliedAt = leaver.orderedAt;
+    }
+    move(order, order.viable ? State.WAITING : State.UNWANTED);
     toCheck.add(order);
-    move(order, State.WAITING);
   }
 
   /**

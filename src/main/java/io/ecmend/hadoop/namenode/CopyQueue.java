@@ -62,12 +62,15 @@ final class CopyQueue extends AbstractQueue<Object> {
   /**
    * Hadoop orders nothing more of a node with a few orders waiting, so the backlog passes for one
    * order until it is full. A heartbeat, the only call to ask, divides the node's slots by the true
-   * size.
+   * number of orders that it could take.
    */
   @Override
   public int size() {
     int queued = visible();
-    return queued >= room.getAsInt() || Server.isRpcInvocation()
+    if (Server.isRpcInvocation()) {
+      return others.size() + (leaver.makesWay ? 0 : queued);
+    }
+    return queued >= room.getAsInt()
         ? others.size() + queued
         : Math.max(others.size(), Math.min(1, queued));
   }

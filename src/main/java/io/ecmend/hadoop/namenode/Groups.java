@@ -38,18 +38,26 @@ final class Groups {
         || !(isReedSolomon(group) || Codecs.find(codec(group)).isPresent())) {
       return Optional.empty();
     }
-    return Optional.of(new Order(copy, leaver, group)).filter(this::isWanted);
+    return Optional.of(new Order(copy, leaver, group, answers(copy))).filter(this::isNeeded);
+  }
+
+  /** Whether the order is still to be carried out. */
+  boolean isWanted(Order order) {
+    return answers(order.copy) && isNeeded(order);
+  }
+
+  private boolean answers(BlockTargetPair copy) {
+    return replicas.answers(copy.targets[0].getDatanodeDescriptor());
   }
 
   /**
    * Whether the block has yet to be moved, and Hadoop has nothing more urgent to do for its group.
    * It repairs no group for which an order is pending.
    */
-  boolean isWanted(Order order) {
+  private boolean isNeeded(Order order) {
     BlockInfoStriped group = order.group;
     DatanodeDescriptor target = order.target().getDatanodeDescriptor();
     if (!order.leaver.isDraining()
-        || !replicas.answers(target)
         || !target.isInService()
         || group.isDeleted()
         || !group.isComplete()

@@ -28,6 +28,11 @@ final class Order {
   final Leaver leaver;
   final BlockInfoStriped group;
 
+  /**
+   * Whether its target had been heard from. Hadoop chooses a silent one until it counts as dead.
+   */
+  final boolean viable;
+
   volatile State state = State.ENDED;
 
   /** While it runs: what it becomes once the target has let go, or RUNNING if it is to go on. */
@@ -38,10 +43,11 @@ final class Order {
 
   List<Member> helpers = List.of();
 
-  Order(BlockTargetPair copy, Leaver leaver, BlockInfoStriped group) {
+  Order(BlockTargetPair copy, Leaver leaver, BlockInfoStriped group, boolean viable) {
     this.copy = copy;
     this.leaver = leaver;
     this.group = group;
+    this.viable = viable;
   }
 
   long blockId() {

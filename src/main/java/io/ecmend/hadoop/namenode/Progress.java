@@ -17,6 +17,7 @@ final class Progress {
   private final Deque<Sample> samples = new ArrayDeque<>();
 
   private int total;
+  private long began = Long.MAX_VALUE;
 
   /** Until its monitor's next look, Hadoop gives the last count of a drain that was cancelled. */
   private final int outdated;
@@ -27,7 +28,9 @@ final class Progress {
 
   synchronized void sample(long now, int left) {
     Sample last = samples.peekLast();
-    if (last == null ? left == 0 || left == outdated : left == last.left) {
+    began = Math.min(began, now);
+    boolean uncounted = left == 0 || (left == outdated && now - began < 2 * GRACE_MILLIS);
+    if (last == null ? uncounted : left == last.left) {
       return;
     }
     if (last == null || left > last.left) {

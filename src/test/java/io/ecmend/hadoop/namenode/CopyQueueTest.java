@@ -1,6 +1,7 @@
 package io.ecmend.hadoop.namenode;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.mockito.Mockito.mock;
 
 import io.ecmend.hadoop.metrics.HookStatus;
 import io.ecmend.hadoop.namenode.Order.State;
@@ -15,6 +16,7 @@ import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor.BlockTargetPair;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
+import org.apache.hadoop.ipc.Server;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -22,6 +24,7 @@ import org.junit.jupiter.api.Test;
 class CopyQueueTest {
   private static final int ROOM = 10;
   private static final long BROKEN = -999;
+  private static final long SILENT = -998;
 
   private final DatanodeStorageInfo[] storages = DFSTestUtil.createDatanodeStorageInfos(3);
   private final DatanodeDescriptor node = storages[0].getDatanodeDescriptor();
@@ -49,7 +52,7 @@ class CopyQueueTest {
     } else if (copy.block.getBlockId() > 0) {
       return Optional.empty();
     }
-    orders.add(new Order(copy, leaver, null));
+    orders.add(new Order(copy, leaver, null, copy.block.getBlockId() != SILENT));
     return Optional.of(orders.get(orders.size() - 1));
   }
 
@@ -82,6 +85,28 @@ class CopyQueueTest {
     order(1, BROKEN);
     assertThat(failures.sum()).isOne();
     assertThat(heartbeat(4)).containsExactly(BROKEN);
+  }
+
+  @Test
+  void anOrderForASilentTargetOnlyWaitsToBeWithdrawn() throws Exception {
+    order(1, SILENT);
+    assertThat(node.getNumberOfECBlocksToBeReplicated()).isZero();
+    assertThat(heartbeat(4)).isEmpty();
+    assertThat(backlog.end(backlog.toCheck.remove())).isTrue();
+  }
+
+  @Test
+  void aHeartbeatKeepsNoSlotsForStripedBlocksInTheOthersTurn() {
+    order(1, -1, -2, -3);
+    Server.getCurCall().set(mock(Server.Call.class));
+    try {
+      leaver.takeTurns(false, 0, 30);
+      assertThat(node.getNumberOfECBlocksToBeReplicated()).isEqualTo(3);
+      leaver.takeTurns(true, 30, 30);
+      assertThat(node.getNumberOfECBlocksToBeReplicated()).isZero();
+    } finally {
+      Server.getCurCall().remove();
+    }
   }
 
   @Test

@@ -17,6 +17,16 @@ class ProgressTest {
   }
 
   @Test
+  void aDrainThatIsStuckWhereTheLastOneWasIsCountedInTheEnd() {
+    Progress again = new Progress(500);
+    again.sample(-1000, 500);
+    again.sample(29_000, 500);
+    assertThat(again.left()).isZero();
+    again.sample(59_000, 500);
+    assertThat(again.left()).isEqualTo(500);
+  }
+
+  @Test
   void theRateNeedsTwoCountsAndSinksWhileNothingMoves() {
     progress.sample(0, 0);
     progress.sample(30_000, 1000);
