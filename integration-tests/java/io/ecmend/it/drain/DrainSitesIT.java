@@ -4,12 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.StoredFile;
+import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.StorageType;
+import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeAdminBackoffMonitor;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
@@ -46,25 +50,34 @@ class DrainSitesIT {
       drains.cluster.fs.setStoragePolicy(cold, "COLD");
       StoredFile file =
           drains.store(new Path(cold, "file"), 72 * Drains.BLOCK, Drains.BLOCK, leaving);
+      // A writer's own node may share the favoured one's rack. While Hadoop mends that, it can send
+      // a leaving block to a node that has yet to delete another of the group, and then stalls.
+      Cluster.await(
+          "a rack for each block",
+          () -> groups(drains, file).stream().allMatch(DrainSitesIT::hasOneBlockInEachRack));
       drains.leave(leaving);
       drains.assertDrained(leaving);
 
       assertThat(drains.metric("BlocksRebuilt")).isPositive();
-      for (LocatedBlock group :
-          drains
-              .cluster
-              .fs
-              .getClient()
-              .getLocatedBlocks(file.path.toString(), 0, Long.MAX_VALUE)
-              .getLocatedBlocks()) {
+      for (LocatedBlock group : groups(drains, file)) {
         assertThat(group.getStorageTypes()).containsOnly(StorageType.ARCHIVE);
-        assertThat(group.getLocations())
-            .filteredOn(node -> node.isInService())
-            .extracting(node -> node.getNetworkLocation())
-            .hasSize(5)
-            .doesNotHaveDuplicates();
+        assertThat(group).matches(DrainSitesIT::hasOneBlockInEachRack);
       }
     }
+  }
+
+  private static List<LocatedBlock> groups(Drains drains, StoredFile file) throws IOException {
+    DFSClient client = drains.cluster.fs.getClient();
+    return client.getLocatedBlocks(file.path.toString(), 0, Long.MAX_VALUE).getLocatedBlocks();
+  }
+
+  private static boolean hasOneBlockInEachRack(LocatedBlock group) {
+    List<String> racks =
+        Stream.of(group.getLocations())
+            .filter(node -> node.isInService())
+            .map(node -> node.getNetworkLocation())
+            .toList();
+    return racks.size() == 5 && new HashSet<>(racks).size() == 5;
   }
 
   @Test
