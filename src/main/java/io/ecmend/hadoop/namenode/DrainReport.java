@@ -64,7 +64,7 @@ final class DrainReport {
     ArrayNode nodes = all.putArray("nodes");
     departures.values().stream()
         .sorted(Comparator.comparing(departure -> departure.node.getXferAddrWithHostname()))
-        .forEach(departure -> describe(departure, drain, others, nodes.addObject()));
+        .forEach(departure -> describe(departure, drain, others, nodes));
     all.put("mismatches", drain == null ? 0 : drain.mismatches.count());
     ArrayNode files = all.putArray("filesToVerify");
     if (drain != null) {
@@ -90,13 +90,18 @@ final class DrainReport {
   }
 
   private void describe(
-      Departure departure, @Nullable Drain drain, Others others, ObjectNode into) {
+      Departure departure, @Nullable Drain drain, Others others, ArrayNode nodes) {
     DatanodeDescriptor node = departure.node;
+    boolean decommissioning = node.isDecommissionInProgress();
+    if (!decommissioning && !node.isEnteringMaintenance()) {
+      // Its drain has ended since the last watch.
+      return;
+    }
+    ObjectNode into = nodes.addObject();
     Progress progress = departure.progress;
     OptionalDouble rate = progress.rate(Time.monotonicNow());
     into.put("node", node.getXferAddrWithHostname());
-    into.put(
-        "leaving", node.isDecommissionInProgress() ? "decommissioning" : "entering maintenance");
+    into.put("leaving", decommissioning ? "decommissioning" : "entering maintenance");
     into.put("blocks", progress.total());
     into.put("blocksLeft", progress.left());
     if (rate.isPresent()) {
