@@ -55,10 +55,16 @@ class DrainSitesIT {
       Cluster.await(
           "a rack for each block",
           () -> groups(drains, file).stream().allMatch(DrainSitesIT::hasOneBlockInEachRack));
+      // That may leave it so few blocks that it would copy them all before one was rebuilt.
+      AutoCloseable paused = drains.pauseCopies(leaving);
+      assertThat(drains.tell("ecmend.drain.rebuilds=0")).isZero();
       drains.leave(leaving);
+      Cluster.await("its count", () -> drains.report().at("/nodes/0/blocksLeft").asInt() > 0);
+      assertThat(drains.tell("ecmend.drain.rebuilds=1")).isZero();
+      Cluster.await("a rebuild", () -> drains.metric("BlocksRebuilt") > 0);
+      paused.close();
       drains.assertDrained(leaving);
 
-      assertThat(drains.metric("BlocksRebuilt")).isPositive();
       for (LocatedBlock group : groups(drains, file)) {
         assertThat(group.getStorageTypes()).containsOnly(StorageType.ARCHIVE);
         assertThat(group).matches(DrainSitesIT::hasOneBlockInEachRack);

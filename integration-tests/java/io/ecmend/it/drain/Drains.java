@@ -76,7 +76,6 @@ final class Drains implements AutoCloseable {
                   "dfs.namenode.hosts.provider.classname", CombinedHostFileManager.class.getName());
               conf.set("dfs.heartbeat.interval", "1s");
               conf.set("dfs.namenode.redundancy.interval.seconds", "1s");
-              conf.set("dfs.namenode.decommission.interval", "1s");
               conf.setInt("dfs.namenode.replication.work.multiplier.per.iteration", 8);
               conf.setInt(TRANSFER_RATE, 4 * BLOCK);
               settings.accept(conf);

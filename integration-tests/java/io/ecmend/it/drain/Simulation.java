@@ -58,7 +58,6 @@ final class Simulation implements AutoCloseable {
                 Cluster.addSettings(conf);
                 conf.setBoolean("ecmend.drain.enabled", true);
               }
-              conf.set("dfs.namenode.decommission.interval", "1h");
               conf.setLong("dfs.namenode.stale.datanode.interval", 600_000);
               conf.setInt("dfs.namenode.reconstruction.pending.timeout-sec", 3600);
             });
