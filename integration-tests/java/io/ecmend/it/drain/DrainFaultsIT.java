@@ -93,13 +93,18 @@ class DrainFaultsIT {
       try (Gate gate = new Gate()) {
         drains.leave(leaving);
         gate.awaitHeld(7);
+        // A copy that Hadoop orders as a node dies holds up that group's repair until it is made.
+        Cluster.await(
+            "every order",
+            () -> drains.cluster.blockManager().getLowRedundancyECBlockGroups() == 0);
         // The leaving node would copy to one that is down, and Hadoop then waits for minutes.
         try (AutoCloseable paused = drains.pauseCopies(leaving)) {
           drains.cluster.mini.restartDataNode(7, /* keepPort= */ true);
           Cluster.await("its rebuild to go back", () -> drains.metric("BlocksSentBack") > 0);
           kill(drains, drains.node(6));
+          // The sweep that makes way for the repairs also withdraws the dead node's orders.
+          file.awaitHealthy();
         }
-        file.awaitHealthy();
       }
       drains.assertDrained(leaving);
       file.assertReads();
