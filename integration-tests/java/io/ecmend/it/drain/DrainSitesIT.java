@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.StoredFile;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -13,7 +12,6 @@ import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.StorageType;
-import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeAdminBackoffMonitor;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
@@ -54,7 +52,9 @@ class DrainSitesIT {
       // a leaving block to a node that has yet to delete another of the group, and then stalls.
       Cluster.await(
           "a rack for each block",
-          () -> groups(drains, file).stream().allMatch(DrainSitesIT::hasOneBlockInEachRack));
+          () ->
+              file.located().getLocatedBlocks().stream()
+                  .allMatch(DrainSitesIT::hasOneBlockInEachRack));
       // That may leave it so few blocks that it would copy them all before one was rebuilt.
       AutoCloseable paused = drains.pauseCopies(leaving);
       assertThat(drains.tell("ecmend.drain.rebuilds=0")).isZero();
@@ -65,16 +65,11 @@ class DrainSitesIT {
       paused.close();
       drains.assertDrained(leaving);
 
-      for (LocatedBlock group : groups(drains, file)) {
+      for (LocatedBlock group : file.located().getLocatedBlocks()) {
         assertThat(group.getStorageTypes()).containsOnly(StorageType.ARCHIVE);
         assertThat(group).matches(DrainSitesIT::hasOneBlockInEachRack);
       }
     }
-  }
-
-  private static List<LocatedBlock> groups(Drains drains, StoredFile file) throws IOException {
-    DFSClient client = drains.cluster.fs.getClient();
-    return client.getLocatedBlocks(file.path.toString(), 0, Long.MAX_VALUE).getLocatedBlocks();
   }
 
   private static boolean hasOneBlockInEachRack(LocatedBlock group) {

@@ -62,9 +62,11 @@ final class DrainReport {
     all.put("rebuildsPerNode", drain == null ? 0 : drain.limits.rebuilds());
     all.put("rebuilders", others.calling);
     ArrayNode nodes = all.putArray("nodes");
+    // A drain may have ended since the last watch.
     departures.values().stream()
+        .filter(departure -> Replicas.isLeaving(departure.node))
         .sorted(Comparator.comparing(departure -> departure.node.getXferAddrWithHostname()))
-        .forEach(departure -> describe(departure, drain, others, nodes));
+        .forEach(departure -> describe(departure, drain, others, nodes.addObject()));
     all.put("mismatches", drain == null ? 0 : drain.mismatches.count());
     ArrayNode files = all.putArray("filesToVerify");
     if (drain != null) {
@@ -90,18 +92,12 @@ final class DrainReport {
   }
 
   private void describe(
-      Departure departure, @Nullable Drain drain, Others others, ArrayNode nodes) {
+      Departure departure, @Nullable Drain drain, Others others, ObjectNode into) {
     DatanodeDescriptor node = departure.node;
-    boolean decommissioning = node.isDecommissionInProgress();
-    if (!decommissioning && !node.isEnteringMaintenance()) {
-      // Its drain has ended since the last watch.
-      return;
-    }
-    ObjectNode into = nodes.addObject();
     Progress progress = departure.progress;
     OptionalDouble rate = progress.rate(Time.monotonicNow());
     into.put("node", node.getXferAddrWithHostname());
-    into.put("leaving", decommissioning ? "decommissioning" : "entering maintenance");
+    into.put("leaving", node.isMaintenance() ? "entering maintenance" : "decommissioning");
     into.put("blocks", progress.total());
     into.put("blocksLeft", progress.left());
     if (rate.isPresent()) {
