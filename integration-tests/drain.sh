@@ -42,7 +42,7 @@ define() {
       --set "dfs.datanode.ec.reconstruct.read.bandwidthPerSec=$bytes_a_second")
     ;;
   links-12) ;;
-  links-20) nodes=20 policies=${POLICIES:-CLAY27-6-3 RS-6-3} blocks=120 ;;
+  links-20) nodes=20 blocks=120 ;;
   death) policies=${POLICIES:-CLAY27-6-3} blocks=120 victim=(2) ;;
   mixed)
     [[ -f ${OLD:-} ]] || fail "set OLD to the jar of an earlier release"
