@@ -15,18 +15,22 @@ import java.io.IOException;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileChecksum;
 import org.apache.hadoop.fs.FileContext;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Options.ChecksumOpt;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.apache.hadoop.net.StandardSocketFactory;
+import org.apache.hadoop.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 import org.apache.hadoop.util.DataChecksum;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -131,6 +135,35 @@ class FileChecksumIT {
 
       quirks.close();
       assertThat(cluster.bytesServed(() -> connectionsFor(file, healthy))).as("back").isZero();
+    }
+  }
+
+  @Test
+  void aNodeThatIsOnlySlowerThanItsFellowsIsWaitedForAgain() throws Exception {
+    try (StoredFile file = cluster.store(CLAY, 6 * MIB);
+        NodeQuirks quirks = new NodeQuirks(cluster);
+        AutoCloseable setting = cluster.setOnDataNodes(TIME_OUT, "1000")) {
+      FileChecksum healthy = byHadoopAlone(file).get(0);
+      DataNode node = cluster.dataNode(file.replicas(3).get(0).node());
+      try (NodeQuirks once = new NodeQuirks(cluster)) {
+        once.silence(node, new AtomicInteger());
+        assertThat(cluster.bytesServed(() -> connectionsFor(file, healthy))).isPositive();
+      }
+      cluster.mini.getDataNodes().forEach(any -> any.getConf().set(TIME_OUT, "600000"));
+      AtomicBoolean isCold = new AtomicBoolean();
+      quirks.beforeDiskReads(
+          node,
+          length -> {
+            if (isCold.getAndSet(false)) {
+              Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(800));
+            }
+          });
+      Cluster.await(
+          "a checksum that rebuilds nothing",
+          () -> {
+            isCold.set(true);
+            return cluster.bytesServed(() -> connectionsFor(file, healthy)) == 0 && !isCold.get();
+          });
     }
   }
 

@@ -118,10 +118,18 @@ public final class GroupSummer {
     replicas.sort(Comparator.comparing(slow::contains));
     Map<Replica, FutureTask<Sum>> questions = new LinkedHashMap<>();
     BitSet asked = new BitSet();
+    List<FutureTask<Sum>> toCancel = new ArrayList<>();
     for (Replica replica : replicas) {
       if (replica.index() < sum.blocks() && !asked.get(replica.index())) {
         asked.set(replica.index());
-        questions.put(replica, new FutureTask<>(() -> sum.ask(helpers, replica)));
+        boolean isProbe = nodes.slowNodes.claimProbe(replica.node());
+        FutureTask<Sum> question =
+            new FutureTask<>(
+                () -> isProbe ? probe(sum, helpers, replica) : sum.ask(helpers, replica));
+        questions.put(replica, question);
+        if (!isProbe) {
+          toCancel.add(question);
+        }
       }
     }
     SortedMap<Integer, Sum> sums = new TreeMap<>();
@@ -154,7 +162,20 @@ public final class GroupSummer {
       Thread.currentThread().interrupt();
       throw (IOException) new InterruptedIOException("interrupted in " + sum.group()).initCause(e);
     } finally {
-      questions.values().forEach(question -> question.cancel(true));
+      toCancel.forEach(question -> question.cancel(true));
+    }
+  }
+
+  /** Outlasts the request, so that a node which is only slower than its fellows is cleared. */
+  private Sum probe(GroupSum sum, CallersHelpers helpers, Replica replica) throws IOException {
+    long deadline = Time.monotonicNow() + helpers.patience().timeOut();
+    boolean well = false;
+    try {
+      Sum answer = sum.ask(helpers, replica);
+      well = Time.monotonicNow() <= deadline;
+      return answer;
+    } finally {
+      nodes.slowNodes.probed(replica.node(), well);
     }
   }
 
