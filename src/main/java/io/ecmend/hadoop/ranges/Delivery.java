@@ -5,7 +5,6 @@ import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedChannelException;
 import java.util.concurrent.TimeUnit;
-import org.apache.hadoop.hdfs.DFSUtil;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DiskFileCorruptException;
@@ -87,7 +86,8 @@ final class Delivery {
     metrics.incrBlocksRead();
     metrics.incrTotalReadTime(TimeUnit.NANOSECONDS.toMillis(nanos));
     metrics.incrReadsFromClient(peer.isLocal(), sent);
-    DFSUtil.addTransferRateMetric(metrics, sent, nanos);
+    // Hadoop's helper for this takes milliseconds in 3.3, and nanoseconds later.
+    metrics.addReadTransferRate((long) (sent * 1e9 / Math.max(1, nanos)));
     if (CLIENT_TRACE.isDebugEnabled() && !request.clientName().isEmpty()) {
       CLIENT_TRACE.debug(
           "src: {}, dest: {}, volume: {}, bytes: {}, op: HDFS_READ, cliID: {}, offset: {},"
