@@ -157,12 +157,13 @@ class TraceFaultsIT {
     assertThat(Repairs.during(cluster, RS, file::repair).byTraces()).isOne();
   }
 
-  /** Hadoop's own repair would not read this parity. */
-  @Test
-  void aParityThatIsWrongUnderValidChecksumsDoesNotGetIntoTheData() throws Exception {
-    Replica parity = file.replicas(8).get(0);
-    Path block = file.blockFile(parity);
-    Path meta = Path.of(block + "_" + parity.block().getGenerationStamp() + ".meta");
+  /** Hadoop's own repair would build on block 3, and would not read block 8. */
+  @ParameterizedTest
+  @ValueSource(ints = {3, 8})
+  void aBlockThatIsWrongUnderValidChecksumsDoesNotGetIntoAnother(int index) throws Exception {
+    Replica wrong = file.replicas(index).get(0);
+    Path block = file.blockFile(wrong);
+    Path meta = Path.of(block + "_" + wrong.block().getGenerationStamp() + ".meta");
     byte[] bytes = Files.readAllBytes(block);
     byte[] sums = Files.readAllBytes(meta);
     bytes[2 * MIB + 100_001] ^= 0x55;
@@ -171,7 +172,7 @@ class TraceFaultsIT {
     Files.write(block, bytes);
     Files.write(meta, sums);
     repairByFallingBack(file::repair);
-    assertThat(file.replicas(8)).as("a replica that passes its checksums").hasSize(1);
+    assertThat(file.replicas(index)).as("a replica that passes its checksums").hasSize(1);
   }
 
   @Test

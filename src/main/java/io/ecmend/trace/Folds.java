@@ -3,7 +3,11 @@ package io.ecmend.trace;
 import io.ecmend.code.ReedSolomon;
 import io.ecmend.gf.Gf256;
 import io.ecmend.kernel.BitProgram;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.stream.IntStream;
 
 /**
  * A short linear digest of stored bytes: Σ 2^j × segment j over GF(2^8), for segments of 64 bytes.
@@ -26,16 +30,59 @@ public final class Folds {
 
   /** Whether these folds, by block, satisfy Hadoop's code. Those of a shorter cell end in zeros. */
   public static boolean agree(int dataBlocks, byte[][] folds) {
+    return agreeWithout(dataBlocks, folds);
+  }
+
+  /**
+   * The one helper without which the others agree, whatever the lost block holds. Under two
+   * parities there is never just one.
+   */
+  public static OptionalInt misfit(int dataBlocks, byte[][] folds, int lost) {
+    int[] candidates =
+        IntStream.range(0, folds.length)
+            .filter(block -> block != lost && agreeWithout(dataBlocks, folds, lost, block))
+            .toArray();
+    return candidates.length == 1 ? OptionalInt.of(candidates[0]) : OptionalInt.empty();
+  }
+
+  /** Each equation is a row: the factors of the unknown blocks, and then the sum of its folds. */
+  private static boolean agreeWithout(int dataBlocks, byte[][] folds, int... unknown) {
     int length = Arrays.stream(folds).mapToInt(fold -> fold.length).max().orElse(0);
+    List<byte[]> rows = new ArrayList<>();
     for (int parity = 0; dataBlocks + parity < folds.length; parity++) {
-      byte[] sum = Arrays.copyOf(folds[dataBlocks + parity], length);
-      for (int block = 0; block < dataBlocks; block++) {
-        Gf256.addScaled(sum, folds[block], ReedSolomon.coefficient(dataBlocks, parity, block));
+      byte[] sum = new byte[length];
+      for (int block = 0; block < folds.length; block++) {
+        Gf256.addScaled(sum, folds[block], factor(dataBlocks, parity, block));
       }
-      if (!Arrays.equals(sum, new byte[length])) {
-        return false;
+      byte[] row = new byte[unknown.length + length];
+      for (int i = 0; i < unknown.length; i++) {
+        row[i] = (byte) factor(dataBlocks, parity, unknown[i]);
+      }
+      System.arraycopy(sum, 0, row, unknown.length, length);
+      rows.add(row);
+    }
+    for (int column = 0; column < unknown.length; column++) {
+      eliminate(rows, column);
+    }
+    return rows.stream().allMatch(row -> Arrays.equals(row, new byte[row.length]));
+  }
+
+  private static int factor(int dataBlocks, int parity, int block) {
+    if (block < dataBlocks) {
+      return ReedSolomon.coefficient(dataBlocks, parity, block);
+    }
+    return block == dataBlocks + parity ? 1 : 0;
+  }
+
+  /** Spends one row to clear a column of the others. */
+  private static void eliminate(List<byte[]> rows, int column) {
+    for (int i = 0; i < rows.size(); i++) {
+      if (rows.get(i)[column] != 0) {
+        byte[] pivot = rows.remove(i);
+        Gf256.scale(pivot, Gf256.inverse(pivot[column] & 0xff));
+        rows.forEach(row -> Gf256.addScaled(row, pivot, row[column] & 0xff));
+        return;
       }
     }
-    return true;
   }
 }

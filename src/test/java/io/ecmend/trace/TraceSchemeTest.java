@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.Random;
 import org.apache.hadoop.io.erasurecode.ErasureCoderOptions;
 import org.apache.hadoop.io.erasurecode.rawcoder.RSRawEncoder;
@@ -101,6 +102,28 @@ class TraceSchemeTest {
       byte[][] others = folds.clone();
       others[trial % 9] = foldsOf(wrong);
       assertThat(Folds.agree(6, others)).isFalse();
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"3, 2", "6, 3", "10, 4"})
+  void foldsSingleOutOneWrongHelperGivenThreeParities(int k, int m) throws IOException {
+    byte[][] cells = new byte[k + m][512];
+    Arrays.stream(cells).forEach(random::nextBytes);
+    new RSRawEncoder(new ErasureCoderOptions(k, m))
+        .encode(Arrays.copyOf(cells, k), Arrays.copyOfRange(cells, k, k + m));
+    for (int lost = 0; lost < k + m; lost++) {
+      for (int step = 1; step < k + m; step++) {
+        byte[][] folds = Arrays.stream(cells).map(TraceSchemeTest::foldsOf).toArray(byte[][]::new);
+        random.nextBytes(folds[lost]);
+        assertThat(Folds.misfit(k, folds, lost)).as("all helpers are sound").isEmpty();
+        int wrong = (lost + step) % (k + m);
+        folds[wrong][7] ^= (byte) (1 + random.nextInt(255));
+        assertThat(Folds.misfit(k, folds, lost))
+            .isEqualTo(m > 2 ? OptionalInt.of(wrong) : OptionalInt.empty());
+        folds[(lost + 1 + step % (k + m - 1)) % (k + m)][8] ^= 1;
+        assertThat(Folds.misfit(k, folds, lost)).as("two are wrong").isEmpty();
+      }
     }
   }
 

@@ -32,7 +32,7 @@ final class RepairReader implements AutoCloseable {
   private final BlockGroup group;
   private final HelperConnections helpers;
   private final History history = History.ofTask();
-  private final GroupReader planned;
+  private GroupReader planned;
 
   /** The busy sources that the planner is to spare, until it has been told. */
   private List<Replica> needless;
@@ -90,9 +90,21 @@ final class RepairReader implements AutoCloseable {
       if (arrived.isPresent()) {
         return arrived.get();
       }
+      if (traces.hasSeenDisagreement()) {
+        // Sparing a source could bring in a wrong parity that Hadoop would not read.
+        needless = List.of();
+        traces.misfit().ifPresent(this::leaveOut);
+      }
       start(stripe);
     }
     return planned.await(stripe);
+  }
+
+  private void leaveOut(int block) {
+    List<Replica> rest = group.replicas().stream().filter(one -> one.index() != block).toList();
+    planned.close();
+    BlockGroup sound = new BlockGroup(group.id(), group.policy(), rest, group.complete());
+    planned = new GroupReader(engine, sound, helpers, history);
   }
 
   /** Returns the nanoseconds that it took. */

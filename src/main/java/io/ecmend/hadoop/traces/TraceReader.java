@@ -21,6 +21,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import org.apache.hadoop.thirdparty.com.google.common.collect.ImmutableRangeSet;
 import org.apache.hadoop.thirdparty.com.google.common.collect.Range;
 import org.slf4j.Logger;
@@ -43,6 +44,9 @@ public final class TraceReader implements AutoCloseable {
 
   /** The first stripe that is left to whole blocks. */
   private long until;
+
+  private boolean hasSeenDisagreement;
+  private OptionalInt misfit = OptionalInt.empty();
 
   private TraceReader(TracePlan plan, Kernel kernel, TraceHelpers helpers, History history) {
     this.plan = plan;
@@ -85,6 +89,16 @@ public final class TraceReader implements AutoCloseable {
   /** Whether it has left a stripe to whole blocks that would have cost less in traces. */
   public boolean hasGivenUp() {
     return until < plan.stripes();
+  }
+
+  /** Whether it has given up because the blocks do not agree. */
+  public boolean hasSeenDisagreement() {
+    return hasSeenDisagreement;
+  }
+
+  /** After a disagreement: the block that is wrong, if the others single one out. */
+  public OptionalInt misfit() {
+    return misfit;
   }
 
   /** Starts on the next stripe, which wants just the lost cell. Returns whether it covers that. */
@@ -138,8 +152,14 @@ public final class TraceReader implements AutoCloseable {
     long sent = others.stream().mapToLong(block -> sentBytes(stripe, block)).sum();
     long reedSolomonBytes = stripe.reedSolomonBytes(others);
     long began = System.nanoTime();
-    if (!decode(stripe)) {
-      giveUp(stripe, "its blocks do not agree with each other. Run \"ecmend verify\" on its file");
+    byte[][] folds = decode(stripe);
+    // Hadoop's repair seldom reads the last parities, so old damage may lie there unseen.
+    if (!Folds.agree(plan.group().dataBlocks(), folds)) {
+      hasSeenDisagreement = true;
+      misfit = Folds.misfit(plan.group().dataBlocks(), folds, scheme.lost());
+      String whom = misfit.isPresent() ? "block " + misfit.getAsInt() : "each other";
+      giveUp(
+          stripe, "its blocks do not agree with " + whom + ". Run \"ecmend verify\" on its file");
       return Optional.empty();
     }
     long nanos = System.nanoTime() - began;
@@ -153,11 +173,8 @@ public final class TraceReader implements AutoCloseable {
     stripe.close();
   }
 
-  /**
-   * Returns whether the result and all helpers agree. Hadoop's repair seldom reads the last
-   * parities, so old damage may lie there unseen, and must not get into the data.
-   */
-  private boolean decode(Stripe stripe) {
+  /** Returns the folds of the result and of all helpers, by block. */
+  private byte[][] decode(Stripe stripe) {
     Cell lost = stripe.part(scheme.lost());
     int groups = Traces.groups(lost.length);
     ByteBuffer rebuilt = lost.slice(0, groups * Traces.GROUP);
@@ -165,7 +182,7 @@ public final class TraceReader implements AutoCloseable {
     folds[scheme.lost()] = scheme.rebuild(kernel, traces(stripe), rebuilt, groups);
     lost.hold(0, lost.length);
     helpers.replicas().forEach(helper -> folds[helper.index()] = helpers.takeFolds(helper));
-    return Folds.agree(plan.group().dataBlocks(), folds);
+    return folds;
   }
 
   /** Whether the cell just decoded and the traces satisfy the code. */
