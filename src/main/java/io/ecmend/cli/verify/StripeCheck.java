@@ -1,5 +1,7 @@
 package io.ecmend.cli.verify;
 
+import static io.ecmend.cli.verify.ZeroCells.ZEROS;
+
 import io.ecmend.code.Code;
 import io.ecmend.code.Subsets;
 import io.ecmend.kernel.Kernel;
@@ -14,12 +16,11 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /** Checks the cells of one stripe against a code's equations, and finds the blocks at fault. */
 final class StripeCheck {
-  private static final ByteBuffer ZEROS = ByteBuffer.allocateDirect(1 << 16);
-
   /**
    * The spare blocks that must agree with a verdict. With one, a block that was rebuilt from an
    * altered block would outvote the last sound parity.
@@ -132,41 +133,25 @@ final class StripeCheck {
         key -> Margin.of(key.code, key.stored, key.absent, CONFIRMATIONS) == CONFIRMATIONS);
   }
 
-  /**
-   * Zeros satisfy every code, and faults tend to leave them in several blocks at once. A data cell
-   * counts if it is all zeros, and a parity cell if it is so anywhere that the equations fail.
-   */
   private BitSet zeros(BitSet read, BitSet known, int length) {
-    BitSet zeros = new BitSet();
-    int k = planner.code().dataBlocks();
-    read.stream()
-        .filter(block -> block < k && isZero(buffer(block).slice(0, length)))
-        .forEach(zeros::set);
-    BitSet parity = (BitSet) read.clone();
-    parity.clear(0, k);
     CellLayout layout = new CellLayout(length, planner.code().subPackets());
-    zeros.or(zeroWhereBroken(parity, planner, known, 0, layout.subPacketLength()));
-    zeros.or(
-        zeroWhereBroken(parity, planner.tail(), known, layout.tailStart(), layout.tailLength()));
-    return zeros;
+    List<ZeroCells.Part> parts =
+        List.of(
+            part(planner, known, 0, layout.subPacketLength()),
+            part(planner.tail(), known, layout.tailStart(), layout.tailLength()));
+    Predicate<BitSet> explains =
+        wrong -> {
+          BitSet rest = (BitSet) known.clone();
+          rest.andNot(wrong);
+          return isConsistent(rest, length);
+        };
+    return new ZeroCells(this::buffer, parts)
+        .among(read, planner.code().dataBlocks(), length, explains);
   }
 
-  private BitSet zeroWhereBroken(BitSet cells, Planner part, BitSet known, int start, int width) {
-    BitSet zeros = new BitSet();
-    List<ByteBuffer> results = evaluate(part, known, start, width);
-    int span = Math.min(CellLayout.ALIGNMENT, width);
-    for (int column = 0; column < width; column += span) {
-      int at = Math.min(column, width - span);
-      if (!results.stream().allMatch(result -> isZero(result.slice(at, span)))) {
-        cells.stream()
-            .filter(
-                block ->
-                    IntStream.range(0, part.code().subPackets())
-                        .allMatch(z -> isZero(buffer(block).slice(start + z * width + at, span))))
-            .forEach(zeros::set);
-      }
-    }
-    return zeros;
+  private ZeroCells.Part part(Planner part, BitSet known, int start, int width) {
+    return ZeroCells.Part.of(
+        start, width, part.code().subPackets(), evaluate(part, known, start, width));
   }
 
   private boolean isConsistent(BitSet known, int length) {
@@ -176,7 +161,7 @@ final class StripeCheck {
   }
 
   private boolean holds(Planner part, BitSet known, int start, int width) {
-    return evaluate(part, known, start, width).stream().allMatch(StripeCheck::isZero);
+    return evaluate(part, known, start, width).stream().allMatch(ZeroCells::isZero);
   }
 
   /** The value of each equation that the known blocks must satisfy, until the next call. */
@@ -195,15 +180,5 @@ final class StripeCheck {
     return IntStream.range(0, rows)
         .mapToObj(row -> used[blocks + row / alpha].slice(row % alpha * width, width))
         .toList();
-  }
-
-  private static boolean isZero(ByteBuffer bytes) {
-    for (int at = 0; at < bytes.limit(); at += ZEROS.capacity()) {
-      int count = Math.min(ZEROS.capacity(), bytes.limit() - at);
-      if (!bytes.slice(at, count).equals(ZEROS.slice(0, count))) {
-        return false;
-      }
-    }
-    return true;
   }
 }

@@ -83,6 +83,23 @@ class StripeCheckTest {
         .contains(new Blame(read, false, Subsets.of(4), NONE));
   }
 
+  /** In a file of one cell, the data is then the smallest explanation. */
+  @ParameterizedTest
+  @CsvSource({"rs-6-3, 1", "rs-6-3, 100", "rs-6-3, 600", "rs-10-4, 7", "clay27-6-3, 7"})
+  void paritiesThatEndInAFewZerosDoNotOutvoteTheData(String policy, int count) {
+    BitSet read = encode(policy);
+    Planner planner = Policies.planner(Policies.parse(policy));
+    int k = planner.code().dataBlocks();
+    BitSet empty = Subsets.range(1, k);
+    BitSet parities = Subsets.range(k, cells.length);
+    empty.stream().forEach(block -> check.cell(block, 0, LENGTH));
+    read.andNot(empty);
+    new CellCoder(planner, Kernels.java()).compute(cells, parities, LENGTH);
+    parities.stream().forEach(block -> cells[block].put(LENGTH - count, new byte[count]));
+    assertThat(check.check(read, empty, LENGTH))
+        .contains(new Blame(read, false, Subsets.of(0), parities));
+  }
+
   @Test
   void fourParitiesNameTwoBlocks() {
     BitSet all = encode("less4-10-4");
