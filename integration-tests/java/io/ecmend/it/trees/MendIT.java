@@ -132,6 +132,16 @@ class MendIT {
     }
   }
 
+  @Test
+  void aBlockWithABadSpotStillTestifiesInItsOtherStripes() throws Exception {
+    try (StoredFile file = cluster.store(RS, 12 * MIB)) {
+      file.corrupt(file.replicas(1).get(0), 5);
+      Trees.alter(file, file.replicas(4).get(0), MIB + 5);
+      Run run = Trees.expect(Exit.FAULT, ecmend(cluster, "verify", file.path, "--json"));
+      assertThat(run.json().findValuesAsText("fault")).containsExactly("checksum", "altered");
+    }
+  }
+
   /** Block 1 is rebuilt from the altered block 0 and block 3, so only block 4 disagrees. */
   @Test
   void aBlockThatWasRebuiltFromAnAlteredOneDoesNotOutvoteTheLastParity() throws Exception {

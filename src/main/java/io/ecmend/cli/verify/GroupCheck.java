@@ -85,11 +85,17 @@ final class GroupCheck {
         try (Stripe stripe = new Stripe(group, index)) {
           Map<Replica, Throwable> failures = scan.read(stripe, readable);
           failures.forEach((replica, failure) -> condemn(replica, failure, stripe.index()));
+          check(stripe, readable.stream().filter(one -> !failures.containsKey(one)).toList());
+          // The sound cells of a block with a bad spot may show that another block is wrong.
+          failures.values().removeIf(GroupCheck::isBadSpot);
           readable.removeAll(failures.keySet());
-          check(stripe, readable);
         }
       }
     }
+  }
+
+  private static boolean isBadSpot(Throwable failure) {
+    return failure instanceof ChecksumException && !(failure instanceof MissingChecksumsException);
   }
 
   /** Whether these blocks determine the data, with parity to spare for checking it. */
