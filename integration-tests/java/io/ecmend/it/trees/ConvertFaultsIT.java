@@ -25,6 +25,7 @@ import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.io.EnumSetWritable;
@@ -290,6 +291,37 @@ class ConvertFaultsIT {
       assertThat(Trees.read(fs, file)).as("at call %d", turn).isEqualTo(rival.expected);
       appends += rival.expected.length > LENGTH ? 1 : 0;
     }
+  }
+
+  @Test
+  void aCopyThatASnapshotCaughtInTheLastGapIsSafeAfterTheNextOne() throws Exception {
+    Path file = tenantsFile("late");
+    fs.allowSnapshot(tree);
+    Watched.Step snapshot =
+        (call, arguments) -> {
+          if (Watched.isSwap(call, arguments)) {
+            fs.createSnapshot(tree, "s");
+          }
+        };
+    Trees.expect(Exit.OK, Watched.ecmend(cluster, snapshot, Trees.convertWords(file, RS)));
+    assertThat(fs.listStatus(new Path(tree, ".snapshot/s/late"))).hasSize(2);
+    assertThat(Trees.policyOf(fs, file)).isEqualTo(RS);
+    fs.createSnapshot(tree, "t");
+    assertThat(fs.delete(file, false)).isTrue();
+    fs.deleteSnapshot(tree, "s");
+    fs.deleteSnapshot(tree, "t");
+  }
+
+  @Test
+  void aRunThatGivesUpLeavesAnotherRunsFenceStanding() throws Exception {
+    Path file = tenantsFile("shared");
+    fs.allowSnapshot(tree);
+    FsPermission fenced = new FsPermission((short) 01444);
+    Watched.Step other =
+        Watched.once("complete", new AtomicBoolean(), () -> fs.setPermission(file, fenced));
+    Run run = Watched.ecmend(cluster, other, Trees.convertWords(file, RS));
+    assertThat(Trees.passedOver(run)).containsExactly("changed");
+    assertThat(fs.getFileStatus(file).getPermission()).isEqualTo(fenced);
   }
 
   @Test

@@ -141,6 +141,45 @@ class ConvertSafetyIT {
   }
 
   @Test
+  void namingADirectoryForReplicationPinsIt() throws Exception {
+    Path plain = new Path(tree, "plain");
+    Path outer = new Path(tree, "outer");
+    Path inner = new Path(outer, "inner");
+    fs.mkdirs(plain);
+    fs.mkdirs(inner);
+    fs.setErasureCodingPolicy(inner, RS);
+    Trees.expect(
+        Exit.OK, Trees.convert(cluster, plain, "replicate", outer, inner, "--replication", 4));
+    Trees.expect(Exit.OK, Trees.convert(cluster, tree, HASHTAG, outer));
+    assertThat(policyOf(fs, outer)).isEqualTo(HASHTAG);
+    assertThat(policyOf(fs, plain)).isEqualTo(policyOf(fs, inner)).isEqualTo("replicate");
+  }
+
+  @Test
+  void aTieredDirectoryBelowANamedPinKeepsReplication() throws Exception {
+    Path pinned = new Path(tree, "pinned");
+    Path warm = new Path(pinned, "warm");
+    fs.mkdirs(warm);
+    fs.setErasureCodingPolicy(tree, RS);
+    fs.setErasureCodingPolicy(pinned, "replication");
+    fs.setStoragePolicy(warm, "WARM");
+    Trees.expect(Exit.OK, Trees.convert(cluster, tree, HASHTAG, pinned));
+    assertThat(policyOf(fs, pinned)).isEqualTo(HASHTAG);
+    assertThat(policyOf(fs, warm)).isEqualTo("replicate");
+  }
+
+  @Test
+  void aTreeThatHasUsedUpItsQuotaIsConverted() throws Exception {
+    Path file = Trees.write(fs, new Path(tree, "file"), 3 * MIB);
+    fs.setQuota(tree, Long.MAX_VALUE, 9 * MIB);
+    assertThatThrownBy(() -> fs.appendFile(file).newBlock().build()).hasMessageContaining("quota");
+    var before = Trees.describe(fs, tree);
+    Trees.expect(Exit.OK, Trees.convert(cluster, tree, RS));
+    assertThat(policyOf(fs, file)).isEqualTo(RS);
+    assertThat(Trees.describe(fs, tree)).isEqualTo(before);
+  }
+
+  @Test
   void stripedFilesUnderWarmGoBackToReplicationAndToTheirTier() throws Exception {
     fs.enableErasureCodingPolicy("RS-3-2-1024k");
     fs.setErasureCodingPolicy(tree, "RS-3-2-1024k");

@@ -113,20 +113,37 @@ record Attempt(
    */
   void end(DistributedFileSystem fs, List<Place> places, @Nullable String owner)
       throws IOException, InterruptedException {
+    removeCopy(fs, places, () -> Fence.lift(fs, this, owner));
+    // A live attempt may have put its fence up only now.
+    Fence.lift(fs, this, owner);
+  }
+
+  /**
+   * Ends an attempt of this process that has raised no fence. Another run's would look the same.
+   */
+  void endUnfenced(DistributedFileSystem fs, List<Place> places)
+      throws IOException, InterruptedException {
+    removeCopy(fs, places, () -> {});
+  }
+
+  private interface Step {
+    void run() throws IOException;
+  }
+
+  private void removeCopy(DistributedFileSystem fs, List<Place> places, Step oncePutAside)
+      throws IOException, InterruptedException {
     for (Place place : places) {
       HdfsFileStatus copy = Inode.orNull(copyIn(place), fs.getClient()::getFileInfo);
       if (copy != null) {
         String ended = name.endsWith(ENDED) ? copyIn(place) : putAside(fs, place, copy);
         if (ended != null) {
-          Fence.lift(fs, this, owner);
+          oncePutAside.run();
         }
         String path = Objects.requireNonNullElse(ended, copyIn(place));
         Snapshots.closeBeforeDeleting(fs, path, place.name());
         Inode.orNull(path, at -> fs.getClient().delete(at, /* recursive= */ false));
       }
     }
-    // A live attempt may have put its fence up only now.
-    Fence.lift(fs, this, owner);
   }
 
   /** Returns the copy's new path; null if it is gone, or must be deleted where it is. */

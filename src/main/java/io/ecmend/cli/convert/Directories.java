@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.DFSClient;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
@@ -57,7 +58,8 @@ final class Directories {
   void prepare(Run run) throws IOException, InterruptedException {
     run.matches().stream().filter(Entry::isNamed).forEach(e -> named.add(e.status().getPath()));
     List<Entry> trees =
-        run.roots().stream()
+        Stream.concat(run.roots().stream(), run.matches().stream().filter(Entry::isNamed))
+            .distinct()
             .filter(root -> root.status().isDirectory() && isReplicated(root))
             .filter(root -> !Snapshots.contains(root.path()))
             .toList();
@@ -81,20 +83,23 @@ final class Directories {
       return Chore.Verdict.SPARE;
     }
     Target now = new Target(directory.hdfs().getErasureCodingPolicy());
-    if (target.matches(now.policy())
+    boolean matches = target.matches(now.policy());
+    if ((matches && !needsPin(directory))
         || Snapshots.contains(directory.path())
         || (follows && wishes.dryRun())) {
       return Chore.Verdict.ENTER;
     }
     try {
-      site.fleet.requireKeptForNewFiles(now);
+      if (!matches) {
+        site.fleet.requireKeptForNewFiles(now);
+      }
       if (doubt != null && isReplicated(directory)) {
         throw new PassedOver(Reason.UNFIT, "a directory below it may lose its tiering: " + doubt);
       }
       if (!wishes.dryRun()) {
         set(directory);
       }
-      report.add(SET, 1);
+      report.add(SET, matches ? 0 : 1);
     } catch (PassedOver e) {
       if (!follows) {
         leave(directory, e, report);
@@ -104,6 +109,12 @@ final class Directories {
       report.note(Report.ERROR, directory.path(), Text.reason(e));
     }
     return Chore.Verdict.ENTER;
+  }
+
+  /** Whether the operator has named it for replication. The root has nothing to inherit. */
+  private boolean needsPin(Entry directory) {
+    Path path = directory.status().getPath();
+    return target.policy() == null && named.contains(path) && !path.isRoot();
   }
 
   /** Below one that has just been set, only a pinned directory still has no policy. */
@@ -141,7 +152,7 @@ final class Directories {
   /** Below the top, replication is inherited if it can be: a pin would outlast the next run. */
   private void set(Entry directory) throws IOException {
     DFSClient client = directory.fs().getClient();
-    if (target.policy() == null && !directory.isRoot()) {
+    if (target.policy() == null && !directory.isRoot() && !needsPin(directory)) {
       try {
         client.unsetErasureCodingPolicy(directory.path());
         if (client.getErasureCodingPolicy(directory.path()) == null) {

@@ -11,6 +11,7 @@ import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.QuotaExceededException;
 import org.apache.hadoop.io.EnumSetWritable;
 import org.apache.hadoop.ipc.RemoteException;
 import org.jspecify.annotations.Nullable;
@@ -48,16 +49,25 @@ enum Fence {
     return this == LEASE || (own & WRITE) == 0 ? own : (short) ((own & ~WRITE) | STICKY);
   }
 
-  void raise(DistributedFileSystem fs, Attempt attempt) throws IOException {
+  /** Returns the fence that stands. Opening a file takes quota for the rest of its last block. */
+  Fence raise(DistributedFileSystem fs, Attempt attempt) throws IOException {
     String file = Inode.pathOf(attempt.file());
     if (this == LEASE) {
       EnumSet<CreateFlag> flags = EnumSet.of(CreateFlag.APPEND, CreateFlag.NEW_BLOCK);
-      fs.getClient()
-          .getNamenode()
-          .append(file, attempt.holder(), new EnumSetWritable<>(flags, CreateFlag.class));
+      try {
+        fs.getClient()
+            .getNamenode()
+            .append(file, attempt.holder(), new EnumSetWritable<>(flags, CreateFlag.class));
+      } catch (RemoteException e) {
+        if (e.unwrapRemoteException() instanceof QuotaExceededException) {
+          return READ_ONLY.raise(fs, attempt);
+        }
+        throw e;
+      }
     } else if (permissionOf(attempt) != attempt.permission()) {
       fs.getClient().setPermission(file, new FsPermission(permissionOf(attempt)));
     }
+    return this;
   }
 
   /**

@@ -55,6 +55,7 @@ final class Swap {
   private final Attempt attempt;
   private final Copy writer;
   private @Nullable Attributes attributes;
+  private boolean mayBeFenced;
 
   /** Where the copy may be, the likeliest first. */
   private final List<Place> places = new ArrayList<>();
@@ -159,7 +160,7 @@ final class Swap {
   }
 
   private void swapIn(Inode copy) throws IOException, InterruptedException {
-    Fence fence = Fence.on(site);
+    Fence wanted = Fence.on(site);
     // Under a snapshot, only a look just before keeps a call by id from hitting a newer file.
     long accessed = unchanged(attempt.permission(), /* open= */ false).getAccessTime();
     if (accessed != original.getAccessTime()) {
@@ -170,7 +171,8 @@ final class Swap {
       }
       unchanged(attempt.permission(), /* open= */ false);
     }
-    fence.raise(site.fs, attempt);
+    mayBeFenced = true;
+    Fence fence = wanted.raise(site.fs, attempt);
     if (!Attributes.of(client, view + entry.path(), original).equals(attributes)) {
       throw new PassedOver(Reason.CHANGED);
     }
@@ -284,7 +286,11 @@ final class Swap {
   private void clearUp() throws IOException, InterruptedException {
     boolean interrupted = Thread.interrupted();
     try {
-      attempt.end(site.fs, places, null);
+      if (mayBeFenced) {
+        attempt.end(site.fs, places, null);
+      } else {
+        attempt.endUnfenced(site.fs, places);
+      }
     } finally {
       if (interrupted) {
         Thread.currentThread().interrupt();
