@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ecmend.it.fixture.Cluster;
 import io.ecmend.it.fixture.StoredFile;
+import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.MiniDFSNNTopology;
@@ -11,6 +13,7 @@ import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.hdfs.server.namenode.ha.HATestUtil;
+import org.apache.hadoop.util.Time;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -126,6 +129,30 @@ class DrainFaultsIT {
       drains.assertDrained(leaving);
       assertThat(stopped.isAlive()).isTrue();
       assertThat(drains.cluster.blockManager().getNumTimedOutPendingReconstructions()).isPositive();
+      file.assertReads();
+    }
+  }
+
+  /** Orders that came back at once would keep Hadoop from going round its list of needed work. */
+  @Test
+  void theOnlyTargetHasStoppedAndComesBack() throws Exception {
+    String stale = DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_INTERVAL_KEY;
+    try (Drains drains = new Drains(6, conf -> conf.setLong(stale, 3000), builder -> {})) {
+      DataNode[] holders = IntStream.range(0, 5).mapToObj(drains::node).toArray(DataNode[]::new);
+      StoredFile file = drains.store(RS, 20, holders);
+      DatanodeDescriptor target = drains.descriptor(drains.node(5));
+      var stopped = drains.cluster.mini.stopDataNode(5);
+      Cluster.await("its silence", () -> target.isStale(3000));
+      long began = Time.monotonicNow();
+      drains.leave(holders[0]);
+      LongSupplier withdrawn = drains.cluster.blockManager()::getNumTimedOutPendingReconstructions;
+      Cluster.await("some withdrawals", () -> withdrawn.getAsLong() >= 6);
+      assertThat(withdrawn.getAsLong())
+          .as("three in a round of a second")
+          .isLessThanOrEqualTo(3 * (2 + (Time.monotonicNow() - began) / 1000));
+
+      drains.cluster.mini.restartDataNode(stopped, /* keepPort= */ true);
+      drains.assertDrained(holders[0]);
       file.assertReads();
     }
   }

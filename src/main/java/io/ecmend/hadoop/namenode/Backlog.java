@@ -69,24 +69,37 @@ final class Backlog {
    * getting to it. Needs its queue's monitor.
    */
   synchronized @Nullable Order takeCopy(Leaver leaver) {
-    Order best = leaver.sentBack.isEmpty() ? null : leaver.sentBack.values().iterator().next();
-    if (best == null) {
-      int longest = -1;
-      Iterator<Order> oldest = leaver.waiting.values().iterator();
-      for (int i = 0; i < CHOICE && oldest.hasNext(); i++) {
-        Order order = oldest.next();
-        Member target = member(order.targetUuid());
-        int line = target.calls ? target.waiting.size() + target.running.size() : Integer.MAX_VALUE;
-        if (line > longest) {
-          longest = line;
-          best = order;
-        }
-      }
-    }
+    Order best =
+        leaver.sentBack.isEmpty() ? choose(leaver) : leaver.sentBack.values().iterator().next();
     if (best != null) {
       move(best, State.ENDED);
       leaver.copied++;
       copied.increment();
+    }
+    return best;
+  }
+
+  /** A copy to a node that has stopped is lost for minutes, so those for a late one go last. */
+  private @Nullable Order choose(Leaver leaver) {
+    Order best = null;
+    int longest = Integer.MIN_VALUE;
+    List<Order> oldest = new ArrayList<>();
+    for (Iterator<Order> all = leaver.waiting.values().iterator();
+        all.hasNext() && oldest.size() < CHOICE; ) {
+      oldest.add(all.next());
+    }
+    for (Order order : oldest) {
+      Member target = member(order.targetUuid());
+      int line = target.calls ? target.waiting.size() + target.running.size() : Integer.MAX_VALUE;
+      if (target.isLate()) {
+        line = -1;
+        leaver.waiting.remove(order.blockId());
+        leaver.waiting.put(order.blockId(), order);
+      }
+      if (line > longest) {
+        longest = line;
+        best = order;
+      }
     }
     return best;
   }
@@ -161,7 +174,14 @@ final class Backlog {
     return first;
   }
 
-  /** The same for all of a node's orders. */
+  /** Keeps an order that waits from everybody. Needs the monitor of the leaving node's queue. */
+  synchronized void park(Order order) {
+    if (order.state == State.WAITING || order.state == State.SENT_BACK) {
+      move(order, State.UNWANTED);
+    }
+  }
+
+  /** The same as {@link #end} for all of a node's orders. */
   synchronized void clear(Leaver leaver) {
     List<Order> all = new ArrayList<>(leaver.waiting.values());
     all.addAll(leaver.sentBack.values());

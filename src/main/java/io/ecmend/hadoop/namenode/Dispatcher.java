@@ -32,6 +32,9 @@ record Dispatcher(
   /** A leaving node has about this many copies under way when its last order is taken. */
   private static final int COPIES_IN_HAND = 3;
 
+  /** A DataNode whose call is this late is sent its copies last. */
+  private static final int LATE_MILLIS = 1000;
+
   /** A DataNode whose call is this late is taken to have stopped. */
   private static final int SILENCE_MILLIS = 10_000;
 
@@ -46,6 +49,7 @@ record Dispatcher(
       Member caller = backlog.member(offer.uuid());
       caller.calls = true;
       caller.calledAt = Time.monotonicNow();
+      caller.lateAt = caller.calledAt + pauseMillis + LATE_MILLIS;
       caller.silentAt = caller.calledAt + pauseMillis + SILENCE_MILLIS;
       caller.busy = offer.busy();
       kept = settle(caller, offer);

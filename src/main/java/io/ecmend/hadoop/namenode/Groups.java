@@ -46,6 +46,13 @@ final class Groups {
     return answers(order.copy) && isNeeded(order);
   }
 
+  /** Whether all that is wrong with the order is that its target has fallen silent. */
+  boolean lacksOnlyItsTarget(Order order) {
+    return !answers(order.copy)
+        && order.target().getDatanodeDescriptor().isAlive()
+        && isNeeded(order);
+  }
+
   private boolean answers(BlockTargetPair copy) {
     return replicas.answers(copy.targets[0].getDatanodeDescriptor());
   }

@@ -6,6 +6,7 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.blockmanagement.NumberReplicas;
+import org.apache.hadoop.util.Time;
 import org.slf4j.LoggerFactory;
 
 /** The drain's bounds and times, which follow the size of the cluster and Hadoop's settings. */
@@ -34,6 +35,8 @@ final class Limits {
   private volatile int nodes;
   private volatile int leavers;
   private volatile int room = MOST_ORDERS;
+  private long roundEndsAt = Time.monotonicNow();
+  private int redirected;
 
   Limits(BlockManager blocks, Configuration conf) throws ReflectiveOperationException {
     this.blocks = blocks;
@@ -109,6 +112,20 @@ final class Limits {
    */
   int startsInASecond() {
     return STARTS_FOR_EACH_REBUILD * rebuilds;
+  }
+
+  /**
+   * Whether one more order for a silent target may be withdrawn, so that Hadoop chooses afresh. It
+   * may well choose the same, and a full round of those would keep its bookmark from ever returning
+   * to the repairs that it has passed over. For the hook's own thread.
+   */
+  boolean mayRedirect() {
+    long now = Time.monotonicNow();
+    if (now - roundEndsAt >= 0) {
+      roundEndsAt = now + roundMillis;
+      redirected = 0;
+    }
+    return redirected++ < Math.max(1, nodes / 2);
   }
 
   /** If Hadoop has made no order for this long, it has no more to make for now. */

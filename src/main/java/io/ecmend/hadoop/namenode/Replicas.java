@@ -2,6 +2,7 @@ package io.ecmend.hadoop.namenode;
 
 import io.ecmend.hadoop.internals.PrivateField;
 import java.util.Collection;
+import java.util.concurrent.TimeUnit;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
@@ -22,11 +23,22 @@ final class Replicas {
     staleMillis = staleMillis(conf);
   }
 
-  /** The silence after which the NameNode doubts that a DataNode is there. */
+  /** The silence after which the NameNode doubts a DataNode. It is never below a few heartbeats. */
   static long staleMillis(Configuration conf) {
-    return conf.getLong(
-        DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_INTERVAL_KEY,
-        DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_INTERVAL_DEFAULT);
+    long heartbeatSeconds =
+        conf.getTimeDuration(
+            DFSConfigKeys.DFS_HEARTBEAT_INTERVAL_KEY,
+            DFSConfigKeys.DFS_HEARTBEAT_INTERVAL_DEFAULT,
+            TimeUnit.SECONDS);
+    int heartbeats =
+        conf.getInt(
+            DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_MINIMUM_INTERVAL_KEY,
+            DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_MINIMUM_INTERVAL_DEFAULT);
+    return Math.max(
+        TimeUnit.SECONDS.toMillis(heartbeats * heartbeatSeconds),
+        conf.getLong(
+            DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_INTERVAL_KEY,
+            DFSConfigKeys.DFS_NAMENODE_STALE_DATANODE_INTERVAL_DEFAULT));
   }
 
   /** Whether the node is having its blocks moved off. */

@@ -89,6 +89,15 @@ record Sweeper(
         && (state == State.RUNNING || pending.has(order))) {
       return;
     }
+    if (state != State.RUNNING
+        && groups.lacksOnlyItsTarget(order)
+        && pending.has(order)
+        && !limits.mayRedirect()) {
+      synchronized (order.leaver.queueMonitor) {
+        backlog.park(order);
+      }
+      return;
+    }
     boolean ended;
     synchronized (order.leaver.queueMonitor) {
       ended = backlog.end(order);

@@ -17,6 +17,7 @@ import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor.BlockTargetPair;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
 import org.apache.hadoop.ipc.Server;
+import org.apache.hadoop.util.Time;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -135,6 +136,16 @@ class CopyQueueTest {
     backlog.start(orders.get(1), List.of());
     backlog.takeBack(orders.get(1), State.SENT_BACK);
     assertThat(heartbeat(4)).containsExactly(-2L, -3L, -1L);
+  }
+
+  @Test
+  void aTargetWhoseCallIsOverdueIsSentItsCopiesLast() throws Exception {
+    order(1, -1, -2);
+    order(2, -3, -4);
+    backlog.member(storages[2].getDatanodeDescriptor().getDatanodeUuid()).calls = true;
+    backlog.member(storages[1].getDatanodeDescriptor().getDatanodeUuid()).lateAt =
+        Time.monotonicNow();
+    assertThat(heartbeat(4)).containsExactly(-3L, -4L, -1L, -2L);
   }
 
   @Test
