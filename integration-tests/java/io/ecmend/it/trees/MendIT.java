@@ -142,6 +142,17 @@ class MendIT {
     }
   }
 
+  @Test
+  void aBlockThatFailsItsChecksumsCastsNoDoubtOnTheOthers() throws Exception {
+    try (StoredFile file = cluster.store("RS-3-2-1024k", 6 * MIB)) {
+      Trees.alter(file, file.replicas(1).get(0), MIB + 5);
+      file.corrupt(file.replicas(1).get(0), 5);
+      Run run = Trees.expect(Exit.FAULT, ecmend(cluster, "verify", file.path, "--json"));
+      assertThat(run.json().findValuesAsText("fault")).containsExactly("checksum");
+      assertThat(run.json().at("/faults/0/recoverable").asBoolean()).isTrue();
+    }
+  }
+
   /** Block 1 is rebuilt from the altered block 0 and block 3, so only block 4 disagrees. */
   @Test
   void aBlockThatWasRebuiltFromAnAlteredOneDoesNotOutvoteTheLastParity() throws Exception {

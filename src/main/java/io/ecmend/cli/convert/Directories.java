@@ -106,7 +106,9 @@ final class Directories {
       }
     } catch (AccessControlException e) {
       // Directories below it may be the user's own.
-      report.note(Report.ERROR, directory.path(), Text.reason(e));
+      if (!matches || !Pins.hasOwn(directory.fs(), directory.status().getPath())) {
+        report.note(Report.ERROR, directory.path(), Text.reason(e));
+      }
     }
     return Chore.Verdict.ENTER;
   }

@@ -127,11 +127,16 @@ final class GroupCheck {
       replicas.stream()
           .filter(replica -> blame.get().blocks().get(replica.index()))
           .forEach(replica -> condemn(replica, Fault.ALTERED, detail));
-    } else if (blame.isPresent()) {
+    } else if (blame.isPresent() && !areCondemned(blame.get().nearest(), replicas)) {
       suspects.or(blame.get().blocks());
       nearest.or(blame.get().nearest());
       zeros.or(blame.get().zeros());
     }
+  }
+
+  private boolean areCondemned(BitSet blocks, List<Replica> replicas) {
+    return !blocks.isEmpty()
+        && replicas.stream().filter(one -> blocks.get(one.index())).allMatch(bad::containsKey);
   }
 
   private void condemn(Replica replica, Throwable failure, long stripe) {
@@ -205,7 +210,7 @@ final class GroupCheck {
 
   private String hint(int block) {
     if (zeros.get(block)) {
-      return "it holds only zeros where the parity breaks";
+      return "it holds only zeros where the parity breaks, rightly or not";
     }
     return nearest.get(block) ? "the smallest explanation, but too few blocks confirm it" : "";
   }

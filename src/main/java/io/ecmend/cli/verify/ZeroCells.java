@@ -36,9 +36,9 @@ record ZeroCells(IntFunction<ByteBuffer> cells, List<Part> parts) {
   }
 
   /**
-   * A data cell counts if it is all zeros, and a parity cell if it is so for a stretch in which the
-   * equations fail. A few bytes may be zero by chance, so they count only in several parities
-   * together that would explain the fault.
+   * A data cell counts if it is all zeros, and a parity cell if it is so for a whole chunk in which
+   * the equations fail. A few bytes may rightly be zero, so they count only at the end of several
+   * parities that together would explain the fault.
    *
    * @param explains whether the stripe is consistent without these blocks
    */
@@ -56,8 +56,7 @@ record ZeroCells(IntFunction<ByteBuffer> cells, List<Part> parts) {
       for (BitSet chosen : Subsets.ofSize(parities.length, size)) {
         BitSet blocks = new BitSet();
         chosen.stream().forEach(i -> blocks.set(parities[i]));
-        if (parts.stream().allMatch(part -> areZeroWhereverBroken(blocks, part))
-            && explains.test(blocks)) {
+        if (endInZerosWhereBroken(blocks, length) && explains.test(blocks)) {
           zeros.or(blocks);
         }
       }
@@ -77,12 +76,20 @@ record ZeroCells(IntFunction<ByteBuffer> cells, List<Part> parts) {
     return false;
   }
 
-  private boolean areZeroWhereverBroken(BitSet blocks, Part part) {
-    return part.broken.stream()
-        .allMatch(
-            column ->
-                offsets(part, column)
-                    .anyMatch(at -> blocks.stream().allMatch(b -> cells.apply(b).get(at) == 0)));
+  /** Whether each fault lies in the zeros with which all these blocks end. */
+  private boolean endInZerosWhereBroken(BitSet blocks, int length) {
+    int from = blocks.stream().map(block -> lastNonZero(block, length) + 1).max().orElse(length);
+    return parts.stream()
+        .filter(part -> !part.broken.isEmpty())
+        .allMatch(part -> offsets(part, part.broken.nextSetBit(0)).anyMatch(at -> at >= from));
+  }
+
+  private int lastNonZero(int block, int length) {
+    int at = length - 1;
+    while (at >= 0 && cells.apply(block).get(at) == 0) {
+      at--;
+    }
+    return at;
   }
 
   /** Where a column lies in a cell, in each sub-packet. */

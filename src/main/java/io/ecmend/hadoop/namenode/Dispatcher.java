@@ -32,7 +32,7 @@ record Dispatcher(
   /** A leaving node has about this many copies under way when its last order is taken. */
   private static final int COPIES_IN_HAND = 3;
 
-  /** A DataNode whose call is this late is sent its copies last. */
+  /** A DataNode whose call is this late is a poor target for a copy. */
   private static final int LATE_MILLIS = 1000;
 
   /** A DataNode whose call is this late is taken to have stopped. */

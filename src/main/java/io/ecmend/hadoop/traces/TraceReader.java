@@ -96,7 +96,7 @@ public final class TraceReader implements AutoCloseable {
     return hasSeenDisagreement;
   }
 
-  /** After a disagreement: the block that is wrong, if the others single one out. */
+  /** After a disagreement: the block that is probably wrong, if the others single one out. */
   public OptionalInt misfit() {
     return misfit;
   }
@@ -157,9 +157,10 @@ public final class TraceReader implements AutoCloseable {
     if (!Folds.agree(plan.group().dataBlocks(), folds)) {
       hasSeenDisagreement = true;
       misfit = Folds.misfit(plan.group().dataBlocks(), folds, scheme.lost());
-      String whom = misfit.isPresent() ? "block " + misfit.getAsInt() : "each other";
+      String hint = misfit.isPresent() ? ", probably because of block " + misfit.getAsInt() : "";
       giveUp(
-          stripe, "its blocks do not agree with " + whom + ". Run \"ecmend verify\" on its file");
+          stripe,
+          "its blocks do not agree with each other" + hint + ". Run \"ecmend verify\" on its file");
       return Optional.empty();
     }
     long nanos = System.nanoTime() - began;

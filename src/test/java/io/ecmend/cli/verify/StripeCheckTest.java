@@ -100,6 +100,15 @@ class StripeCheckTest {
         .contains(new Blame(read, false, Subsets.of(0), parities));
   }
 
+  /** As in the high bytes of aligned numbers. */
+  @Test
+  void aWrongByteWhereAllCellsShouldHoldZeroIsStillNamed() {
+    BitSet all = encode("rs-6-3");
+    all.stream().forEach(block -> cells[block].put(1000, new byte[7]));
+    flip(2, 1003);
+    assertThat(check.check(all, NONE, LENGTH)).contains(new Blame(Subsets.of(2), true));
+  }
+
   @Test
   void fourParitiesNameTwoBlocks() {
     BitSet all = encode("less4-10-4");
