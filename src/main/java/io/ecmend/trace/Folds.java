@@ -1,11 +1,10 @@
 package io.ecmend.trace;
 
 import io.ecmend.code.ReedSolomon;
+import io.ecmend.gf.Echelon;
 import io.ecmend.gf.Gf256;
 import io.ecmend.kernel.BitProgram;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 
@@ -48,7 +47,7 @@ public final class Folds {
   /** Each equation is a row: the factors of the unknown blocks, and then the sum of its folds. */
   private static boolean agreeWithout(int dataBlocks, byte[][] folds, int... unknown) {
     int length = Arrays.stream(folds).mapToInt(fold -> fold.length).max().orElse(0);
-    List<byte[]> rows = new ArrayList<>();
+    Echelon equations = new Echelon(unknown.length + length);
     for (int parity = 0; dataBlocks + parity < folds.length; parity++) {
       byte[] sum = new byte[length];
       for (int block = 0; block < folds.length; block++) {
@@ -59,12 +58,12 @@ public final class Folds {
         row[i] = (byte) factor(dataBlocks, parity, unknown[i]);
       }
       System.arraycopy(sum, 0, row, unknown.length, length);
-      rows.add(row);
+      // A pivot among the sums is an equation that no value of the unknown blocks satisfies.
+      if (equations.add(row) >= unknown.length) {
+        return false;
+      }
     }
-    for (int column = 0; column < unknown.length; column++) {
-      eliminate(rows, column);
-    }
-    return rows.stream().allMatch(row -> Arrays.equals(row, new byte[row.length]));
+    return true;
   }
 
   private static int factor(int dataBlocks, int parity, int block) {
@@ -72,17 +71,5 @@ public final class Folds {
       return ReedSolomon.coefficient(dataBlocks, parity, block);
     }
     return block == dataBlocks + parity ? 1 : 0;
-  }
-
-  /** Spends one row to clear a column of the others. */
-  private static void eliminate(List<byte[]> rows, int column) {
-    for (int i = 0; i < rows.size(); i++) {
-      if (rows.get(i)[column] != 0) {
-        byte[] pivot = rows.remove(i);
-        Gf256.scale(pivot, Gf256.inverse(pivot[column] & 0xff));
-        rows.forEach(row -> Gf256.addScaled(row, pivot, row[column] & 0xff));
-        return;
-      }
-    }
   }
 }

@@ -83,12 +83,7 @@ final class Backlog {
   private @Nullable Order choose(Leaver leaver) {
     Order best = null;
     int longest = Integer.MIN_VALUE;
-    List<Order> oldest = new ArrayList<>();
-    for (Iterator<Order> all = leaver.waiting.values().iterator();
-        all.hasNext() && oldest.size() < CHOICE; ) {
-      oldest.add(all.next());
-    }
-    for (Order order : oldest) {
+    for (Order order : first(leaver.waiting.values(), CHOICE)) {
       Member target = member(order.targetUuid());
       int line = target.calls ? target.waiting.size() + target.running.size() : Integer.MAX_VALUE;
       if (target.isLate()) {
@@ -106,8 +101,12 @@ final class Backlog {
 
   /** Up to this many of a target's orders. */
   synchronized List<Order> candidates(Member target, int most) {
+    return first(target.waiting, most);
+  }
+
+  private static List<Order> first(Iterable<Order> orders, int most) {
     List<Order> first = new ArrayList<>();
-    for (Iterator<Order> all = target.waiting.iterator(); all.hasNext() && first.size() < most; ) {
+    for (Iterator<Order> all = orders.iterator(); all.hasNext() && first.size() < most; ) {
       first.add(all.next());
     }
     return first;
